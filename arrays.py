@@ -1,0 +1,34 @@
+"""Array types and the few operations on them that every layer shares."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+FloatArray = NDArray[np.floating[Any]]
+IntArray = NDArray[np.integer[Any]]
+BoolArray = NDArray[np.bool_]
+Picture = NDArray[np.uint8]  # (height, width, 3), RGB
+
+Progress = Callable[[float, str], None]  # the share that is done, and what is under way
+
+EPSILON = 1e-12
+
+
+def no_progress(done: float, doing: str) -> None:
+    """The progress callback of a caller who is not watching."""
+
+
+def unit(vectors: FloatArray) -> FloatArray:
+    """Scale the last axis to length 1; a zero vector stays zero."""
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), EPSILON)
+
+
+def rounded(values: FloatArray, decimals: int) -> FloatArray:
+    """Round to what brain.json will hold, so that a restart changes no answer."""
+    return np.round(values.astype(np.float64), decimals).astype(np.float32)
+
+
+def decibels(amplitude: FloatArray | float) -> FloatArray:
+    return 20 * np.log10(np.maximum(amplitude, EPSILON))
