@@ -1,0 +1,130 @@
+"""The cochlea: a sound becomes a tonotopic sheet, the word in it is found, and bands spike."""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from arrays import EPSILON, BoolArray, FloatArray, decibels
+from config import Settings
+from errors import NoSpeechError
+from media import Sound
+from voice_activity import find_word, noise_floor
+
+INHIBITION_BANDS = 2  # a band spikes only if it beats this many neighbours on each side
+SPIKE_RANGE_DB = 40  # the spike threshold is a share of this range below the frame's peak
+
+
+@dataclass(frozen=True)
+class Cochleagram:
+    """One recording as the ear reports it."""
+
+    sound: Sound
+    sheet: FloatArray  # (frames, bands) amplitude of the whole recording
+    noise: FloatArray  # (bands,) amplitude of its steady background
+    span: slice  # the frames that hold the word
+    settings: Settings
+
+    @property
+    def band_hz(self) -> FloatArray:
+        return band_centres(self.settings)
+
+    @property
+    def duration(self) -> float:
+        """Length of the word in seconds."""
+        return (self.span.stop - self.span.start) * self.settings.hop_seconds
+
+    @cached_property
+    def word(self) -> FloatArray:
+        """(word frames, bands) amplitude with the background subtracted."""
+        power = self.sheet[self.span] ** 2
+        return np.sqrt(np.maximum(power - self.noise**2, 0.01 * power))
+
+    @cached_property
+    def normalised(self) -> FloatArray:
+        """The word with each frame's peak at 1."""
+        return self.word / np.maximum(self.word.max(1, keepdims=True), EPSILON)
+
+    @cached_property
+    def spikes(self) -> BoolArray:
+        """(word frames, bands) raster."""
+        return fire(self.normalised, threshold=self.settings.spike_thresh)
+
+    def clip(self, margin_seconds: float = 0.0) -> FloatArray:
+        """The word's samples. Frame t is centred on sample t * hop."""
+        hop, margin = hop_length(self.settings), round(margin_seconds * self.sound.sample_rate)
+        return self.sound.samples[
+            max(0, self.span.start * hop - margin) : self.span.stop * hop + margin
+        ]
+
+
+def hear(sound: Sound, settings: Settings) -> Cochleagram:
+    """Analyse a recording, or raise NoSpeechError if there is no word in it."""
+    loudest = float(decibels(np.abs(sound.samples).max()))
+    if loudest < settings.silence_dbfs:
+        level = f"its loudest part is {loudest:.0f} dBFS" if loudest > -200 else "it is silent"
+        raise _no_speech(sound, level)
+    sheet = tonotopic_sheet(sound.samples, settings)
+    noise = noise_floor(sheet, hop_seconds=settings.hop_seconds)
+    span = find_word(sheet, noise, hop_seconds=settings.hop_seconds)
+    if span is None:
+        raise _no_speech(sound, "it holds only clicks or steady noise")
+    return Cochleagram(sound, sheet, noise, span, settings)
+
+
+def tonotopic_sheet(samples: FloatArray, settings: Settings) -> FloatArray:
+    """(frames, bands) amplitude, linear in the signal. Haider 2025, section 3.2.1."""
+    size = round(settings.frame_seconds * settings.sample_rate)
+    padded = np.pad(samples.astype(np.float32), size // 2)
+    frames = sliding_window_view(padded, size)[:: hop_length(settings)]
+    window = np.hanning(size).astype(np.float32)
+    n_fft = 1 << (size - 1).bit_length()
+    spectrum = np.fft.rfft(frames * (2 * window / window.sum()), n_fft)
+    weights = _band_weights(tuple(band_centres(settings)), n_fft, settings.sample_rate)
+    return np.sqrt((spectrum.real**2 + spectrum.imag**2) @ weights)
+
+
+def band_centres(settings: Settings) -> FloatArray:
+    """(bands,) centre frequencies in Hz."""
+    if not settings.use_mel_frontend:
+        return np.linspace(settings.f_min, settings.f_max, settings.n_bands)
+    return np.geomspace(700 + settings.f_min, 700 + settings.f_max, settings.n_bands) - 700
+
+
+def hop_length(settings: Settings) -> int:
+    return round(settings.hop_seconds * settings.sample_rate)
+
+
+def fire(normalised: FloatArray, *, threshold: float) -> BoolArray:
+    """Spikes of (frames, bands) after lateral inhibition. Haider 2025, section 3.2.2.
+
+    Rates are in decibels, as a nerve's are: on linear amplitude only one band would ever fire.
+    """
+    rates = 1 + decibels(normalised) / SPIKE_RANGE_DB
+    padded = np.pad(normalised, ((0, 0), (INHIBITION_BANDS, INHIBITION_BANDS)))
+    rivals = sliding_window_view(padded, 2 * INHIBITION_BANDS + 1, axis=1).max(-1)
+    return (rates >= threshold) & (normalised >= rivals)
+
+
+def cepstra(log_sheet: FloatArray, count: int) -> FloatArray:
+    """The first `count` orthonormal DCT-II coefficients of each frame of (frames, bands)."""
+    bands = log_sheet.shape[-1]
+    basis = np.cos(np.pi * np.outer(np.arange(bands) + 0.5, np.arange(count)) / bands)
+    basis[:, 0] /= np.sqrt(2)
+    return log_sheet @ (basis * np.sqrt(2 / bands)).astype(np.float32)
+
+
+@cache
+def _band_weights(centres: tuple[float, ...], n_fft: int, sample_rate: int) -> FloatArray:
+    """(bins, bands) triangles that sum to 1, none narrower than a bin."""
+    bins = np.fft.rfftfreq(n_fft, 1 / sample_rate)
+    widths = np.maximum(np.gradient(centres), bins[1])
+    weights = np.maximum(0, 1 - np.abs(bins[:, None] - np.array(centres)) / widths)
+    return (weights / weights.sum(0)).astype(np.float32)
+
+
+def _no_speech(sound: Sound, cause: str) -> NoSpeechError:
+    return NoSpeechError(
+        f"{sound.name} has no speech: {cause}. Move closer to the microphone and record again."
+    )
