@@ -1,0 +1,91 @@
+"""Undoing what recording equipment does to a waveform: spare channels, an offset, clipping."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from arrays import BoolArray, FloatArray
+
+LIVE_CHANNEL_POWER = 0.1  # of the strongest channel; a weaker one would add mostly noise
+STILL_SECONDS = 0.02  # no voice holds one value this long, even when clipped
+OFFSET_WINDOW_SECONDS = 0.05
+OFFSET_MEDIAN_WINDOWS = 9
+CEILING_TOLERANCE = 2e-4  # of the peak: allows for dither added after the clipping
+FLAT_TOP_SAMPLES = 3  # two equal samples can straddle a smooth peak
+CORNER_STEPS = 6  # a smooth peak that rounding has flattened is left more gently than this
+LOUD_BLOCK_SECONDS = 0.01
+LOUD_POWER = 1e-3  # the loud part lies within 30 dB of the loudest block
+
+
+def live_channels(channels: FloatArray) -> FloatArray:
+    """(live, samples) from (samples, channels): strongest first, the rest in phase with it."""
+    rows = np.ascontiguousarray(channels.T)
+    if len(rows) == 1:
+        return rows
+    centred = rows - rows.mean(1, keepdims=True)
+    covariance = centred @ centred.T
+    power = covariance.diagonal()
+    order = np.argsort(-power, kind="stable")
+    live = order[power[order] >= LIVE_CHANNEL_POWER * power.max()]
+    return rows[live] * np.where(covariance[live, live[:1]] < 0, -1, 1).astype(np.float32)[:, None]
+
+
+def remove_offset(samples: FloatArray, rate: int) -> FloatArray:
+    """Subtract the DC offset, even one that drifts or that only part of the clip carries.
+
+    Digital silence becomes zero, and each stretch between silences is levelled by itself, so
+    that padding around a take with an offset leaves no step.
+    """
+    repeats = _runs(samples[1:] == samples[:-1])
+    still = repeats[repeats[:, 1] - repeats[:, 0] >= STILL_SECONDS * rate] + (0, 1)
+    levelled = np.zeros_like(samples)
+    for start, stop in np.concatenate([[0], still.ravel(), [len(samples)]]).reshape(-1, 2):
+        if start < stop:
+            levelled[start:stop] = samples[start:stop] - _baseline(samples[start:stop], rate)
+    return levelled
+
+
+def clipped_share(samples: FloatArray, rate: int) -> float:
+    """The share of the loud part's samples that are stuck at the top or bottom of the waveform."""
+    stuck = _count_at_ceiling(samples, rate) + _count_at_ceiling(-samples, rate)
+    if not stuck:
+        return 0.0
+    size = min(round(LOUD_BLOCK_SECONDS * rate), len(samples))
+    power = samples[: len(samples) // size * size].reshape(-1, size).var(1)
+    return min(1.0, stuck / (size * int((power >= LOUD_POWER * power.max()).sum())))
+
+
+def _baseline(samples: FloatArray, rate: int) -> FloatArray:
+    """A running median of local means: it follows a step in the offset, but not a plosive."""
+    hop = round(OFFSET_WINDOW_SECONDS * rate / 2)
+    if len(samples) < 2 * hop:
+        return samples.mean(keepdims=True)
+    window = np.hanning(2 * hop).astype(np.float32)
+    means = sliding_window_view(samples, 2 * hop)[::hop] @ (window / window.sum())
+    middle = OFFSET_MEDIAN_WINDOWS // 2
+    neighbours = sliding_window_view(np.pad(means, middle, "reflect"), OFFSET_MEDIAN_WINDOWS)
+    centres = hop * np.arange(1, len(means) + 1)
+    return np.interp(np.arange(len(samples)), centres, np.sort(neighbours)[:, middle])
+
+
+def _count_at_ceiling(samples: FloatArray, rate: int) -> int:
+    """How many samples sit at the maximum, if it is a flat top with sharp corners; else 0."""
+    ceiling, swing = samples.max(), np.ptp(samples) / 2
+    tolerance = CEILING_TOLERANCE * swing
+    at_ceiling = samples >= ceiling - tolerance
+    if at_ceiling.sum() < FLAT_TOP_SAMPLES:
+        return 0
+    runs = _runs(at_ceiling)
+    runs = runs[runs[:, 1] - runs[:, 0] < STILL_SECONDS * rate]
+    lengths = runs[:, 1] - runs[:, 0]
+    shoulders = (runs[lengths >= FLAT_TOP_SAMPLES] - (1, 0)).clip(0, len(samples) - 1)
+    if not len(shoulders):
+        return 0
+    steps = np.abs(np.diff(samples))
+    resolution = max(tolerance, steps.min(where=steps > 0, initial=swing / CORNER_STEPS))
+    corner = np.median(ceiling - samples[shoulders].min(1))
+    return int(lengths.sum()) if corner > CORNER_STEPS * resolution else 0
+
+
+def _runs(flags: BoolArray) -> np.ndarray:
+    """(runs, 2): where each run of True starts and stops."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
