@@ -56,7 +56,8 @@ def scan(folder: FilePath) -> Folder:
         if not found:
             skipped.append(Skipped(entry, f"{display_name(entry)} has no pictures or recordings."))
         for path, kind in found:
-            label = spellings.setdefault(labels.key(entry.name), normalize("NFC", entry.name))
+            spelling = normalize("NFC", entry.name.strip())  # macOS decomposes accents
+            label = spellings.setdefault(labels.key(spelling), spelling)
             files = concepts.setdefault(label, ConceptFiles())
             (files.pictures if kind == "picture" else files.sounds).append(path)
     if not concepts:

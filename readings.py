@@ -16,6 +16,7 @@ from spreadsheets import Row, decimal_mark, is_number, parse_number, read_rows
 
 MAX_MAGNITUDE = 1e12  # squares of differences, summed over receptors, stay far inside float32
 LABEL_HEADINGS = ("label", "concept", "name", "class")
+TOTAL_LABELS = ("total", "totals", "grand total")  # what spreadsheets call their summary row
 
 _EXAMPLE = "Give numbers such as 0.7, 0.2."
 _MISSING = {"nan", "na", "n/a", "#n/a", "null", "inf", "-inf", "#div/0!", "#value!", "#ref!"}
@@ -68,30 +69,38 @@ def read_table(path: FilePath, settings: Settings) -> list[Reading]:
     if not rows:
         raise InputError(f"{name} has no numbers. Give one reading a row, such as lemon,0.7,0.2.")
     label_column = _label_column(header, rows)
-    width = max(len(row.cells) for row in rows)
+    width = len(header.cells)
+    if width == 1 or _label_heading(header) is None:  # then it may be a title
+        width = max(width, len(rows[0].cells))
     if width > settings.max_receptors + 2:
         raise InputError(f"{name} has {width:,} columns. Give at most {settings.max_receptors:,}.")
     columns = [c for c in range(width) if c != label_column and _holds_values(c, header, rows)]
-    mark = decimal_mark(row[column] for row in rows for column in columns)
+    mark = decimal_mark(
+        cell for row in rows for column, cell in enumerate(row.cells) if column != label_column
+    )
     readings = []
     for row in rows:
         try:
+            if len(row.cells) > width:
+                raise InputError(
+                    f"the row has more cells than the {width} expected. "
+                    "Write decimals with a point, and give every column a heading."
+                )
             values = [parse_number(row[column], mark) for column in columns]
             as_vector(values, settings)
             label = None if label_column is None else _label(row[label_column], settings)
         except InputError as error:
             raise InputError(f"{name}, line {row.line}: {error}") from None
         readings.append(Reading(label, values))
-    return readings
+    return readings[:-1] if _ends_in_total(readings) else readings
 
 
 def _split_typed(body: str, *, bracketed: bool) -> list[str]:
     if ";" in body:
         return [cell.strip() for cell in body.split(";")]
-    has_tight_comma = re.search(r"\d,\d", body)
-    if bracketed or "." in body or not has_tight_comma:
+    if not re.search(r"(?<![\d.])\d+,\d+(?![\d.])", body):  # no comma could mark decimals
         return re.split(r"\s*,\s*|\s+", body)
-    if re.fullmatch(r"[^\s,]+(,[^\s,]+){2,}", body):  # 1,0,1 cannot be a decimal
+    if len(body.split()) == 1 and (bracketed or "." in body or body.count(",") > 1):  # 1,0,1
         return body.split(",")
     if re.fullmatch(r"([^\s,]+,\d+,?\s+)+[^\s,]+,\d+", body):  # 0,7 0,2
         return re.split(r",?\s+", body)
@@ -105,20 +114,28 @@ def _split_header(rows: list[Row]) -> tuple[Row, list[Row]]:
     """The data starts at the first row with a number; the header is the row above it."""
     header = Row(0, [])
     for index, row in enumerate(rows):
-        cells = [cell.casefold() for cell in row.cells]
-        has_values = any(is_number(cell) or cell in _MISSING for cell in cells)
-        if has_values and "label" not in cells:  # a header may number its receptors
+        is_title = len(row.cells) == 1 < len(rows[-1].cells) and not _is_data(rows[index + 1])
+        if _is_data(row) and not is_title:
             return header, rows[index:]
         header = row
     return header, []
 
 
+def _is_data(row: Row) -> bool:
+    if _label_heading(row) is not None:  # a header may number its receptors: name,1,2
+        return any(is_number(cell) and not cell.isdigit() for cell in row.cells)
+    return any(is_number(cell) or cell.casefold() in _MISSING for cell in row.cells)
+
+
+def _label_heading(row: Row) -> int | None:
+    cells = [cell.casefold() for cell in row.cells]
+    return next((cells.index(heading) for heading in LABEL_HEADINGS if heading in cells), None)
+
+
 def _label_column(header: Row, rows: list[Row]) -> int | None:
     """The column so headed, else the first that holds words."""
-    headings = [cell.casefold() for cell in header.cells]
-    for heading in LABEL_HEADINGS:
-        if heading in headings:
-            return headings.index(heading)
+    if (headed := _label_heading(header)) is not None:
+        return headed
     words = Counter(
         column
         for row in rows
@@ -131,12 +148,19 @@ def _label_column(header: Row, rows: list[Row]) -> int | None:
 
 
 def _holds_values(column: int, header: Row, rows: list[Row]) -> bool:
-    """False for an empty column, and for the unheaded row numbers that pandas and R write."""
+    """False for notes, an empty column, and the unheaded row numbers that pandas and R write."""
     cells = [row[column] for row in rows]
+    is_notes = not any(re.search(r"\d", cell) or cell.casefold() in _MISSING for cell in cells)
+    if is_notes and _label_heading(header) is not None:  # otherwise they might be the labels
+        return False
     if column == 0 and header.cells and not header[0] and header[len(rows[0].cells) - 1]:
         counts = [str(number) for number in range(len(rows) + 1)]
         return any(cells) and cells not in (counts[:-1], counts[1:])
     return any(cells)
+
+
+def _ends_in_total(readings: list[Reading]) -> bool:
+    return len(readings) > 1 and labels.key(readings[-1].label or "") in TOTAL_LABELS
 
 
 def _label(cell: str, settings: Settings) -> str | None:

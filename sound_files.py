@@ -1,7 +1,6 @@
 """Sound files and arrays to float samples, at their own rate and with all their channels."""
 
 import io
-from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,12 +37,14 @@ class Recording(NamedTuple):
 def decode_sound(data: bytes, name: str, settings: Settings) -> Recording:
     """The first sound track of a file that is whole and within the limits."""
     file_format = require_format(data, "sound", name)
-    data = without_id3(data)
-    file_format = sniff(data) or file_format
-    data = finish_wav_header(data)
+    data = finish_wav_header(without_id3(data))
+    if sniff(data):  # what the tag hid need not be MP3
+        file_format = require_format(data, "sound", name)
     if is_truncated(data, file_format.name):
         raise InputError(f"{name} is truncated: its end is missing. Copy or record it again.")
-    read = _read_with_libsndfile if file_format.name in {"WAV", "AIFF", "FLAC"} else _read_with_av
+    is_vorbis = file_format.name == "OGG" and data.startswith(b"\1vorbis", 28)
+    is_plain = is_vorbis or file_format.name in {"WAV", "AIFF", "FLAC"}
+    read = _read_with_libsndfile if is_plain else _read_with_av
     try:
         channels, rate = read(data, file_format, name, settings)
     except InputError:
@@ -55,7 +56,7 @@ def decode_sound(data: bytes, name: str, settings: Settings) -> Recording:
 
 def sound_from_array(rate: Any, samples: Any, name: str, settings: Settings) -> Recording:
     """Samples of any integer or float type, shaped (n,), (n, channels) or (channels, n)."""
-    if not isinstance(rate, Real) or not np.isfinite(float(rate)):
+    if not isinstance(rate, int | float | np.integer | np.floating) or not -1e9 < rate < 1e9:
         raise InputError(f"{name} must be (sample_rate, samples), with the rate in hertz first.")
     try:
         array = np.asarray(samples)

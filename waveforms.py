@@ -80,8 +80,11 @@ def _count_at_ceiling(samples: FloatArray, rate: int) -> int:
     shoulders = (runs[lengths >= FLAT_TOP_SAMPLES] - (1, 0)).clip(0, len(samples) - 1)
     if not len(shoulders):
         return 0
-    steps = np.abs(np.diff(samples))
-    resolution = max(tolerance, steps.min(where=steps > 0, initial=swing / CORNER_STEPS))
+    # Rounding to few bits makes every step a multiple of one size.
+    gaps = np.diff(np.unique(np.abs(np.diff(samples))))
+    resolution = max(
+        tolerance, gaps.min(where=gaps > tolerance / 100, initial=swing / CORNER_STEPS)
+    )
     corner = np.median(ceiling - samples[shoulders].min(1))
     return int(lengths.sum()) if corner > CORNER_STEPS * resolution else 0
 
