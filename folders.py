@@ -118,6 +118,8 @@ def _is_folder(path: Path) -> bool:
 
 
 def _require_folder(folder: FilePath, advice: str) -> Path:
+    if folder == "":  # Path would take a blank for the current folder
+        raise InputError(f"No folder was named. {advice}")
     try:
         root = Path(folder)
     except TypeError:

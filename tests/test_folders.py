@@ -66,3 +66,8 @@ def test_links_are_followed_but_not_in_circles(make):
 def test_an_unusable_folder_says_the_layout(make, name):
     with pytest.raises(InputError, match="one sub-folder for each label"):
         scan(make({"a.png": PICTURE}) / name)
+
+
+def test_a_blank_is_not_the_current_folder():
+    with pytest.raises(InputError, match="No folder was named"):
+        scan("")
