@@ -3,9 +3,9 @@
 import msgspec
 import numpy as np
 
-from arrays import EPSILON, FloatArray, decibels, rounded
+from arrays import EPSILON, FloatArray, IntArray, decibels, rounded
 from config import Settings
-from dtw import align, euclidean_costs, stretch, warp
+from dtw import align, euclidean_costs, stretch
 from errors import InputError
 from frontend import Cochleagram, band_centres, cepstra
 from pitch import HIGHEST_HZ, LOWEST_HZ, NEUTRAL_HZ, track_pitch
@@ -16,6 +16,10 @@ LONGEST_SECONDS = 10.0
 MARGIN_SECONDS = 0.03  # soft consonants lie just outside what is loud enough to count as the word
 ALIGNMENT_RANGE_DB = 60
 ALIGNMENT_CEPSTRA = 13
+DETOUR_COST_DB = 10  # for pairing one take's start with another's end
+# Takes are averaged in loudness, amplitude to the power 0.6. In decibels, one take that lost a
+# soft consonant would erase it; in power, the noisiest take would drown the others.
+LOUDNESS_DECADE_DB = 20 / 0.6
 THESIS_BAND_EDGES_HZ = (90.0, 6000.0)
 MAX_SIDE = 1024
 
@@ -109,21 +113,41 @@ def _word_from_take(heard: Cochleagram, weight: float, settings: Settings) -> Wo
 
 
 def _blend(old: Word, new: Word, step: float, settings: Settings) -> Word:
-    kept, added = _tracks(old, settings), _tracks(new, settings)
-    if settings.use_dtw and step < 1:
-        added = warp(added, align(alignment_costs(added[:, 2:], kept[:, 2:]))[1])
-    tracks = kept + step * (added - kept)
-    duration = old.duration + step * (new.duration - old.duration)
-    log_pitch, voicing, sheet = tracks[:, 0], tracks[:, 1], tracks[:, 2:]
-    return _stored(
-        sheet, band_centres(settings), np.exp(log_pitch), voicing, duration, old.mass + new.mass
-    )
+    """Move the old word a step towards the new one, in its sounds and in their timing.
+
+    Were the old timeline kept, a first take with a long pause would squeeze the word for good.
+    """
+    kept, added = canonical_sheet(old, settings), canonical_sheet(new, settings)
+    in_old, in_new = _pair_frames(kept, added, settings).T
+    duration = (1 - step) * old.duration + step * new.duration
+    places = ((1 - step) * old.duration * in_old + step * new.duration * in_new) / duration
+    nearness = np.maximum(0, 1 - np.abs(np.arange(len(kept))[:, None] - places))
+    nearness /= nearness.sum(1, keepdims=True)
+
+    def mix(first: FloatArray, second: FloatArray) -> FloatArray:
+        return nearness @ ((1 - step) * first[in_old] + step * second[in_new])
+
+    loudness = mix(10 ** (kept / LOUDNESS_DECADE_DB), 10 ** (added / LOUDNESS_DECADE_DB))
+    log_pitch, voicing = mix(_source(old, len(kept)), _source(new, len(kept))).T
+    mass = old.mass + new.mass
+    # Plain rounding to whole decibels would undo every small step; dither keeps it on average.
+    dither = np.random.default_rng(round(1000 * mass)).uniform(-0.49, 0.49, kept.shape)
+    sheet = LOUDNESS_DECADE_DB * np.log10(loudness) + dither
+    return _stored(sheet, band_centres(settings), np.exp(log_pitch), voicing, duration, mass)
 
 
-def _tracks(word: Word, settings: Settings) -> FloatArray:
-    """(frames, 2 + bands): log pitch, voicing and the sheet, to be warped as one."""
-    source = np.column_stack([np.log(word.pitch_hz), word.voicing])
-    return np.hstack([_on_timeline(source, settings.canon_frames), canonical_sheet(word, settings)])
+def _pair_frames(first: FloatArray, second: FloatArray, settings: Settings) -> IntArray:
+    """(steps, 2) indices of the frames that hold the same sound in two canonical sheets."""
+    frames = np.arange(len(first))
+    if not settings.use_dtw:
+        return np.column_stack([frames, frames])
+    detour = np.abs(frames[:, None] - frames) / len(frames)
+    return align(alignment_costs(first, second) + DETOUR_COST_DB * detour)[1]
+
+
+def _source(word: Word, frames: int) -> FloatArray:
+    """(frames, 2): log pitch and voicing."""
+    return _on_timeline(np.column_stack([np.log(word.pitch_hz), word.voicing]), frames)
 
 
 def _on_timeline(frames: FloatArray, length: int) -> FloatArray:
