@@ -17,6 +17,8 @@ KernelSize = Annotated[int, Field(ge=3, le=63)]
 VisionEncoder = Literal["innate", "thesis", "faces", "onnx"]
 HearingEncoder = Literal["innate", "thesis", "words"]
 
+CALIBRATED_TEMPERATURE = 0.07  # the T at which confidence means what it says
+
 # What the thesis profile changes, unless the user sets the same key.
 THESIS_PROFILE: dict[str, Any] = {
     "vision_encoder": "thesis",
@@ -24,7 +26,12 @@ THESIS_PROFILE: dict[str, Any] = {
     "use_mel_frontend": False,
     "open_set": False,
     "tau_threshold": 0.18,
-    "max_prototypes": 1,
+    "max_prototypes": 0,
+    "running_mean": False,
+    "alpha_enrol": 0.1,
+    "alpha_confirm": 0.05,
+    "dog_centre_sigma": 1.2,
+    "dog_surround_sigma": 2.4,
     "use_curiosity": False,
     "use_safety_gates": False,
     "synthesiser": "sines",
@@ -74,8 +81,8 @@ class Settings(BaseSettings):
         (7, 11, 15), min_length=1, max_length=6
     )
     num_orient: int = Field(8, ge=2, le=16)
-    dog_centre_sigma: Positive = 1.2
-    dog_surround_sigma: Positive = 2.4
+    dog_centre_sigma: float = Field(0.6, gt=0, le=16)
+    dog_surround_sigma: float = Field(6.0, gt=0, le=16)
 
     # Encoders
     vision_encoder: VisionEncoder = "innate"
@@ -103,22 +110,26 @@ class Settings(BaseSettings):
     use_safety_gates: bool = True
     loudness_max_db: float = 85.0
     full_scale_db: float = 94.0
-    w_agree: Share = 0.5
+    w_agree: Share = 0.2
 
     # Memory
-    alpha_enrol: Share = 0.2
+    alpha_enrol: float = Field(0.2, gt=0, le=1)
     alpha_confirm: Share = 0.4
-    max_prototypes: int = Field(6, ge=1, le=64)
+    running_mean: bool = True
+    max_prototypes: int = Field(6, ge=0, le=64)
     keep_examples: bool = True
     max_examples: Count = 8
+    max_rejections: Count = 16
     half_life_days: Positive = 30.0
+    undo_steps: Count = 20
+    lock_seconds: Positive = 300.0
 
     # Recognition
-    temp_softmax: float = Field(0.07, ge=0.001, le=10)
+    temp_softmax: float = Field(CALIBRATED_TEMPERATURE, ge=0.001, le=10)
     tau_threshold: Share = 0.5
     top_k: Count = 5
     open_set: bool = True
-    shortlist: Count = 32
+    shortlist: Count = 16
 
     # Speech
     synthesiser: Literal["harmonic", "sines", "griffin-lim"] = "harmonic"

@@ -9,14 +9,25 @@ from numpy.lib.stride_tricks import sliding_window_view
 from arrays import EPSILON, BoolArray, FloatArray, decibels
 from config import Settings
 from errors import NoSpeechError
-from media import Sound
+from gammatone import gammatone_sheet
+from media import Sound, load_sound
 from voice_activity import find_word, noise_floor
 
+COCHLEA_SETTINGS = (
+    "cochlea",
+    "f_max",
+    "f_min",
+    "frame_seconds",
+    "hop_seconds",
+    "n_bands",
+    "sample_rate",
+    "use_mel_frontend",
+)
 INHIBITION_BANDS = 2  # a band spikes only if it beats this many neighbours on each side
 SPIKE_RANGE_DB = 40  # the spike threshold is a share of this range below the frame's peak
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Cochleagram:
     """One recording as the ear reports it."""
 
@@ -51,6 +62,12 @@ class Cochleagram:
         """(word frames, bands) raster."""
         return fire(self.normalised, threshold=self.settings.spike_thresh)
 
+    def under(self, settings: Settings) -> "Cochleagram":
+        """The same recording as an ear with other settings hears it."""
+        if all(getattr(settings, key) == getattr(self.settings, key) for key in COCHLEA_SETTINGS):
+            return self
+        return hear(load_sound(self.sound, settings), settings)
+
     def clip(self, margin_seconds: float = 0.0) -> FloatArray:
         """The word's samples. Frame t is centred on sample t * hop."""
         hop, margin = hop_length(self.settings), round(margin_seconds * self.sound.sample_rate)
@@ -59,8 +76,11 @@ class Cochleagram:
         ]
 
 
-def hear(sound: Sound, settings: Settings) -> Cochleagram:
-    """Analyse a recording, or raise NoSpeechError if there is no word in it."""
+def hear(sound: Sound, settings: Settings, *, known_word: bool = False) -> Cochleagram:
+    """Analyse a recording, or raise NoSpeechError if there is no word in it.
+
+    A `known_word` was found once and cut out: if it no longer stands out, it is the whole clip.
+    """
     loudest = float(decibels(np.abs(sound.samples).max()))
     if loudest < settings.silence_dbfs:
         level = f"its loudest part is {loudest:.0f} dBFS" if loudest > -200 else "it is silent"
@@ -68,14 +88,22 @@ def hear(sound: Sound, settings: Settings) -> Cochleagram:
     sheet = tonotopic_sheet(sound.samples, settings)
     noise = noise_floor(sheet, hop_seconds=settings.hop_seconds)
     span = find_word(sheet, noise, hop_seconds=settings.hop_seconds)
-    if span is None:
+    if span is None and not (known_word and len(sheet) > 2):
         raise _no_speech(sound, "it holds only clicks or steady noise")
-    return Cochleagram(sound, sheet, noise, span, settings)
+    return Cochleagram(sound, sheet, noise, span or slice(0, len(sheet)), settings)
 
 
 def tonotopic_sheet(samples: FloatArray, settings: Settings) -> FloatArray:
     """(frames, bands) amplitude, linear in the signal. Haider 2025, section 3.2.1."""
     size = round(settings.frame_seconds * settings.sample_rate)
+    if settings.cochlea == "gammatone":
+        return gammatone_sheet(
+            samples,
+            sample_rate=settings.sample_rate,
+            centres_hz=band_centres(settings),
+            hop=hop_length(settings),
+            window=size,
+        )
     padded = np.pad(samples.astype(np.float32), size // 2)
     frames = sliding_window_view(padded, size)[:: hop_length(settings)]
     window = np.hanning(size).astype(np.float32)
@@ -109,10 +137,14 @@ def fire(normalised: FloatArray, *, threshold: float) -> BoolArray:
 
 def cepstra(log_sheet: FloatArray, count: int) -> FloatArray:
     """The first `count` orthonormal DCT-II coefficients of each frame of (frames, bands)."""
-    bands = log_sheet.shape[-1]
+    return log_sheet @ _cosine_basis(log_sheet.shape[-1], count)
+
+
+@cache
+def _cosine_basis(bands: int, count: int) -> FloatArray:
     basis = np.cos(np.pi * np.outer(np.arange(bands) + 0.5, np.arange(count)) / bands)
     basis[:, 0] /= np.sqrt(2)
-    return log_sheet @ (basis * np.sqrt(2 / bands)).astype(np.float32)
+    return (basis * np.sqrt(2 / bands)).astype(np.float32)
 
 
 @cache

@@ -1,32 +1,105 @@
-"""Where the word is in a tonotopic sheet, and what lies under it."""
+"""Where the word is in a tonotopic sheet, and what lies under it.
+
+Nothing here assumes that a recording is mostly silence: a trimmed word has no background at all.
+"""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from arrays import EPSILON, BoolArray, FloatArray
+from arrays import BoolArray, FloatArray
 
-QUIET_SECONDS = 0.15
-RANGE_DB = 35
-RISE_DB = 3
+DEAD_DB = 90  # this far below the peak is a muted microphone or padding, not a room
+BACKGROUND_SECONDS = 0.2  # of even, quiet frames, before they count as a background
+EVEN_DB = 4
+STEADY_DB = 5  # a sound that rises less than this has no word in it, unless it is a tone
+TONE_DB = 10  # a tone's band stands this far above its neighbours
+FAINT_DB = 20
+RANGE_DB = 32  # the softest part of a word, below its peak
+RISE_DB = 3  # and above the background
 CLICK_SECONDS = 0.06
-PAUSE_SECONDS = 0.7
+CLOSURE_SECONDS = 0.1  # the silence inside a word, as before the s of "six"
+SIDE_WORD_DB = 12  # a burst with less energy than this, below the main one, is not the name
+MARGIN_SECONDS = 0.02
 
 
 def noise_floor(sheet: FloatArray, *, hop_seconds: float) -> FloatArray:
+    """(bands,) amplitude of the steady background of (frames, bands); zero if none is heard."""
     power = sheet**2
-    level = 10 * np.log10(power.mean(1) + EPSILON)
-    quiet = level < np.percentile(level, 10) + 4
-    if quiet.sum() * hop_seconds < QUIET_SECONDS or level.max() < level[quiet].mean() + 6:
+    level = _level(power, hop_seconds)
+    live = level > level.max() - DEAD_DB
+    quiet = live & (level < np.percentile(level[live], 15) + EVEN_DB)
+    rise, peak = level.max() - level[quiet].mean(), level.argmax()
+    # A quiet stretch on one side only may be the word's own tail, unless it is very faint.
+    is_background = rise > FAINT_DB or (quiet[:peak].any() and quiet[peak:].any())
+    if quiet.sum() * hop_seconds < BACKGROUND_SECONDS or rise < STEADY_DB or not is_background:
         return np.zeros(sheet.shape[1], np.float32)
-    return np.sqrt(power[quiet].mean(0))
+    return np.sqrt(_windows(power[quiet].mean(0), 5).mean(1))
 
 
 def find_word(sheet: FloatArray, noise: FloatArray, *, hop_seconds: float) -> slice | None:
-    power = (sheet**2).mean(1)
-    active = power > max(power.max() * 10 ** (-RANGE_DB / 10), (noise**2).mean() * 2)
-    runs = [run for run in _runs(active) if (run[1] - run[0]) * hop_seconds >= CLICK_SECONDS]
-    return slice(runs[0][0], runs[-1][1]) if runs else None
+    """The frames from the first to the last word of a name; None for clicks or steady noise."""
+    bursts = find_bursts(sheet, noise, hop_seconds=hop_seconds)
+    if not bursts or _is_steady_noise(sheet**2, hop_seconds):
+        return None
+    return slice(min(burst.start for burst in bursts), max(burst.stop for burst in bursts))
 
 
-def _runs(active: BoolArray) -> list[list[int]]:
-    edges = np.flatnonzero(np.diff(active, prepend=False, append=False))
-    return edges.reshape(-1, 2).tolist()
+def find_bursts(
+    sheet: FloatArray, noise: FloatArray, *, hop_seconds: float, range_db: float = RANGE_DB
+) -> list[slice]:
+    """The stretches that are long and strong enough to be words, strongest first."""
+    power, background = sheet**2, noise**2
+    # Bands that the background leaves clear tell most about the word.
+    weights = (background + power.mean(1).max() * 1e-4 + np.finfo(np.float32).tiny) ** -0.5
+    energy, floor = _without_clicks(power @ weights, hop_seconds), background @ weights
+    excess = energy - floor
+    active = (excess > excess.max() * _ratio(-range_db)) & (energy > floor * _ratio(RISE_DB))
+    runs = [
+        run
+        for run in _runs(active, bridge=round(CLOSURE_SECONDS / hop_seconds))
+        if (run.stop - run.start) * hop_seconds >= CLICK_SECONDS
+    ]
+    plain = _without_clicks(power.mean(1), hop_seconds) - background.mean()
+    runs.sort(key=lambda run: -plain[run].sum())
+    margin = round(MARGIN_SECONDS / hop_seconds)
+    return [
+        slice(max(0, run.start - margin), min(len(sheet), run.stop + margin))
+        for run in runs
+        if plain[run].sum() >= plain[runs[0]].sum() * _ratio(-SIDE_WORD_DB)
+    ]
+
+
+def _is_steady_noise(power: FloatArray, hop_seconds: float) -> bool:
+    level = _level(power, hop_seconds)
+    if len(level) * hop_seconds < 2 * BACKGROUND_SECONDS:
+        return False
+    if level.max() - np.percentile(level, 15) >= STEADY_DB:
+        return False
+    spectrum = power.mean(0)
+    stands_out = spectrum > np.median(_windows(spectrum, 15), axis=1) * _ratio(TONE_DB)
+    return bool(spectrum[stands_out].sum() < 0.2 * spectrum.sum())
+
+
+def _level(power: FloatArray, hop_seconds: float) -> FloatArray:
+    return 10 * np.log10(_without_clicks(power.mean(1), hop_seconds) + 1e-20)
+
+
+def _without_clicks(energy: FloatArray, hop_seconds: float) -> FloatArray:
+    """A running median, which a click is too short to move."""
+    half = round(0.7 * CLICK_SECONDS / hop_seconds)
+    return np.sort(_windows(energy, 2 * half + 1), axis=1)[:, half]
+
+
+def _windows(values: FloatArray, width: int) -> FloatArray:
+    return sliding_window_view(np.pad(values, width // 2, mode="reflect"), width)
+
+
+def _runs(active: BoolArray, *, bridge: int) -> list[slice]:
+    """The stretches of True, joined across gaps of at most `bridge` frames."""
+    frames = np.flatnonzero(active)
+    groups = np.split(frames, np.flatnonzero(np.diff(frames) > bridge + 1) + 1)
+    return [slice(int(group[0]), int(group[-1]) + 1) for group in groups if len(group)]
+
+
+def _ratio(level_db: float) -> float:
+    return 10 ** (level_db / 10)

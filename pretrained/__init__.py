@@ -1,0 +1,1 @@
+"""Optional encoders with pretrained weights. Each loads its package only when it is used."""
