@@ -66,6 +66,14 @@ def scan(folder: FilePath) -> Folder:
     return Folder(concepts, skipped)
 
 
+def scan_one(folder: FilePath, label: str) -> Folder:
+    """A folder whose files all belong to one label."""
+    files, skipped = ConceptFiles(), list[Skipped]()
+    for path, kind in _walk(_require_folder(folder, "Give a folder of examples."), skipped, ()):
+        (files.pictures if kind == "picture" else files.sounds).append(path)
+    return Folder({label: files}, skipped)
+
+
 def media_files(folder: FilePath, kind: Kind) -> list[Path]:
     """Every file of one kind in a folder and its sub-folders, in sorted order."""
     root = _require_folder(folder, f"Give a folder of {kind} files.")

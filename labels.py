@@ -3,6 +3,7 @@
 import hashlib
 import re
 import unicodedata
+from functools import lru_cache
 
 from config import Settings
 from errors import InputError
@@ -41,6 +42,7 @@ def clean(label: object, settings: Settings) -> str:
     return text
 
 
+@lru_cache(maxsize=2**14)
 def key(label: str) -> str:
     """Equal for labels of one concept, whatever their case, spacing and Unicode form."""
     visible = _PRESENTATION.sub("", _STRAY.sub("", label))

@@ -1,0 +1,79 @@
+"""What the brain replies when it is asked."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from senses import HEARING, VISION
+
+_SOURCES = {VISION: "the picture", HEARING: "the voice"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Opinion:
+    label: str | None  # None: "I don't know"
+    best: str | None  # the closest concept; None if none has been taught in this sense
+    confidence: float  # the probability that `best` is right, allowing for a stranger
+    scores: dict[str, float]  # the top k probabilities, highest first
+    unknown: float  # the probability that it is none of the concepts
+
+
+@dataclass(frozen=True, kw_only=True)
+class Answer(Opinion):
+    threshold: float  # τ
+    temperature: float  # T
+    by_sense: dict[str, Opinion] = field(repr=False)  # what each sense would say alone
+    logits: dict[str, float] = field(repr=False)  # of every concept compared, before T is applied
+    distances: dict[str, dict[str, float]] = field(repr=False)  # by sense, then by label
+    notes: tuple[str, ...] = ()
+
+    @property
+    def disagreement(self) -> bool:
+        """Whether two senses name different concepts."""
+        return len({opinion.label for opinion in self.by_sense.values()} - {None}) > 1
+
+    @property
+    def sentence(self) -> str:
+        """The verdict in plain text."""
+        return " ".join([self._verdict(), *self._dissent(), *self.notes])
+
+    def as_dict(self) -> dict[str, Any]:
+        """Ready for JSON."""
+        keys = Opinion.__dataclass_fields__
+        return {key: getattr(self, key) for key in keys} | {
+            "disagreement": self.disagreement,
+            "by_sense": {sense: vars(opinion) for sense, opinion in self.by_sense.items()},
+            "threshold": self.threshold,
+            "temperature": self.temperature,
+            "notes": list(self.notes),
+        }
+
+    def _verdict(self) -> str:
+        if self.label is not None:
+            return f"That is “{self.label}” ({percent(self.confidence)} sure)."
+        if self.best is None:
+            return "I don't know. I have not been taught anything like this yet."
+        return f"I don't know. The closest is “{self.best}” ({percent(self.confidence)})."
+
+    def _dissent(self) -> list[str]:
+        if len({opinion.label for opinion in self.by_sense.values()}) < 2:
+            return []
+        views = [
+            f"{source(sense)} says “{opinion.label}”"
+            if opinion.label is not None
+            else f"{source(sense)} is new to me"
+            for sense, opinion in self.by_sense.items()
+        ]
+        opening = "My senses disagree:" if self.disagreement else "Taken alone,"
+        return [f"{opening} {', '.join(views[:-1])}, but {views[-1]}."]
+
+
+def source(sense: str) -> str:
+    """What a sentence calls the stimulus of a sense."""
+    return _SOURCES.get(sense, f"the {sense}")
+
+
+def percent(probability: float) -> str:
+    """Never 0% or 100%, which would claim certainty."""
+    if probability < 0.01:
+        return "under 1%"
+    return "over 99%" if probability > 0.99 else f"{probability:.0%}"

@@ -1,0 +1,456 @@
+"""`Brain`, the one door for the app, the command line and scripts."""
+
+import dataclasses
+import time
+from collections import deque
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import msgspec
+from msgspec.structs import replace
+
+import editing
+import labels
+import learning
+import stimuli
+import synthesis
+from answers import Answer
+from arrays import FloatArray, Picture, Progress, no_progress
+from articulation import Word
+from config import Settings
+from conflicts import Conflict, find_conflict
+from courses import Lessons, folder_lessons, table_lessons
+from cue import Cue
+from curiosity import Curiosity, appraise
+from errors import InputError, SettingsError
+from file_formats import FilePath
+from folders import Skipped, scan, scan_one
+from history import Change
+from learning import Lesson
+from media import Sound, unpack_picture, unpack_sound
+from memory import Concept, Impressions, Memory, Preferences, Role
+from outputs import speech_path, unused_path
+from plasticity import synapses_at
+from recogniser import Recogniser
+from senses import HEARING, VISION
+from speech_controls import Method
+from stimuli import Image, Images, Readings, Stimuli, Voice, Voices
+from store import FileStore, Store, read_brain, write_brain
+from summaries import Course, Summary
+from synthesis import Controls, Practice, SelfEvaluation, Speech
+
+
+class Brain:
+    """Learns concepts from pictures, voices and added senses, and recognises them.
+
+    With a path it saves after each change and sees what other programs save; without one it lives
+    in memory. A call that raises a BabyAIError has changed nothing. Threads may share a Brain.
+    """
+
+    def __init__(
+        self,
+        path: FilePath | None = None,
+        *,
+        settings: Settings | None = None,
+        clock: Callable[[], float] = time.time,
+    ) -> None:
+        self.path = None if path is None else Path(path).expanduser().absolute()
+        self._given, self._clock = settings or Settings(), clock
+        self._store = Store() if self.path is None else FileStore(self.path, self._given)
+        self._history: deque[Change] = deque(maxlen=self._given.undo_steps)
+        self._preferred = (Preferences(), self._given, self._given)
+        self._last_recogniser = Recogniser(self._store.read(), self._given)
+
+    # What it knows
+
+    @property
+    def memory(self) -> Memory:
+        return self._store.read()
+
+    @property
+    def settings(self) -> Settings:
+        """Those that were given or are in the environment, then the brain's own, then defaults."""
+        return self._settings_for(self.memory)
+
+    @property
+    def mem(self) -> Path:
+        """The folder for speech, figures and the run log."""
+        return (self.path.parent if self.path else Path.cwd()) / "mem"
+
+    @property
+    def labels(self) -> list[str]:
+        return list(self.memory.labels)
+
+    @property
+    def added_senses(self) -> dict[str, int]:
+        """The number of receptors of each."""
+        return self.memory.added_senses()
+
+    def summaries(self) -> list[Summary]:
+        now, settings = self._clock(), self.settings
+        return [Summary.of(*entry, now, settings) for entry in self.memory.labels.items()]
+
+    def concept(self, label: str) -> Concept:
+        memory = self.memory
+        return memory.labels[self._known(memory, label)]
+
+    def pictures(self, label: str) -> list[Picture]:
+        """The kept pictures of a concept, oldest first."""
+        return [unpack_picture(data, self.settings) for data in self._kept(label, VISION)]
+
+    def recordings(self, label: str) -> list[Sound]:
+        return [unpack_sound(data, self.settings) for data in self._kept(label, HEARING)]
+
+    def readings(self, label: str) -> dict[str, FloatArray]:
+        """What each added sense remembers of a concept."""
+        return {
+            sense: impressions.traces[-1].average.values.copy()
+            for sense, impressions in self.concept(label).senses.items()
+            if sense not in (VISION, HEARING) and impressions.traces
+        }
+
+    # Asking
+
+    def perceive(
+        self,
+        image: Image | None = None,
+        voice: Voice | None = None,
+        *,
+        senses: Readings | None = None,
+        cue: Cue | None = None,
+    ) -> Stimuli:
+        """What the senses report. Its Sight and Cochleagram can serve as an image and a voice."""
+        first, *more = stimuli.gather(image, voice, senses, cue, self.settings)
+        if more:
+            raise InputError(
+                "A question has one picture, voice or reading in each sense; got more."
+            )
+        return first
+
+    def recognise(
+        self,
+        image: Image | None = None,
+        voice: Voice | None = None,
+        *,
+        senses: Readings | None = None,
+        cue: Cue | None = None,
+        temperature: float | None = None,
+        threshold: float | None = None,
+        top_k: int | None = None,
+    ) -> Answer:
+        """Name what is shown, said or sensed. T, τ and k apply to this question alone."""
+        given = self.perceive(image, voice, senses=senses, cue=cue)
+        recogniser = self.recogniser()
+        options = {"temp_softmax": temperature, "tau_threshold": threshold, "top_k": top_k}
+        options = {key: value for key, value in options.items() if value is not None}
+        return recogniser.answer(given, recogniser.settings.replace(**options) if options else None)
+
+    def recogniser(self) -> Recogniser:
+        """The recogniser of the memory as it is now, for a look at its prototypes."""
+        return self._recogniser_for(self.memory)
+
+    def curiosity(self, voice: Voice) -> Curiosity:
+        """How it would respond to this word as a lesson."""
+        settings = self.settings
+        synapses = synapses_at(self.memory.synapses, self._clock(), settings)
+        return appraise(stimuli.listen(voice, settings), synapses, settings)
+
+    # Teaching
+
+    def enrol(
+        self,
+        label: str,
+        image: Images | None = None,
+        voice: Voices | None = None,
+        *,
+        senses: Readings | None = None,
+        cue: Cue | None = None,
+    ) -> Lesson:
+        """Teach a concept. Each sense takes one example or a list of them."""
+        rounds = stimuli.gather(image, voice, senses, cue, self.settings)
+        return self._teach(label, rounds, "taught")
+
+    def confirm(
+        self,
+        label: str,
+        image: Images | None = None,
+        voice: Voices | None = None,
+        *,
+        senses: Readings | None = None,
+        cue: Cue | None = None,
+    ) -> Lesson:
+        """Yes, that is it: a stronger lesson, for a concept that it knows."""
+        rounds = stimuli.gather(image, voice, senses, cue, self.settings)
+        return self._teach(label, rounds, "confirmed")
+
+    def reject(
+        self,
+        label: str,
+        image: Images | None = None,
+        voice: Voices | None = None,
+        *,
+        senses: Readings | None = None,
+        cue: Cue | None = None,
+    ) -> None:
+        """No, that is not it: this, and what is more like this than like the concept."""
+        rounds = stimuli.gather(image, voice, senses, cue, self.settings)
+        self._change(
+            f"correcting “{label}”",
+            lambda memory: learning.reject(
+                memory, self._known(memory, label), rounds, self._clock(), self.settings
+            ),
+        )
+
+    def resolve(self, conflict: Conflict, choice: str) -> None:
+        """Answer a lesson's question with one of `conflict.choices`."""
+        self._change(
+            f"the answer about “{conflict.label}”",
+            lambda memory: editing.resolve(memory, conflict, choice, self._clock(), self.settings),
+            scrub=choice == "discard",
+        )
+
+    def enrol_folder(
+        self, folder: FilePath, progress: Progress = no_progress, *, label: str | None = None
+    ) -> Course:
+        """Teach a folder of <label>/<files>, or one label's files. Unusable files are skipped."""
+        found = scan(folder) if label is None else scan_one(folder, label)
+        skipped: list[Skipped] = []
+        lessons = self._teach_all(folder_lessons(found, skipped, self.settings, progress), folder)
+        if not lessons:
+            cause = skipped[0].reason if skipped else "Lay it out as <label>/<files>."
+            raise InputError(f"{folder} holds nothing to learn from. {cause}")
+        return Course(lessons, skipped)
+
+    def enrol_table(self, sense: str, path: FilePath) -> Course:
+        """Teach an added sense from a CSV file with a label and a reading in each row."""
+        return Course(self._teach_all(table_lessons(sense, path, self.settings), path), [])
+
+    # Speaking
+
+    def speak(
+        self,
+        label: str,
+        *,
+        method: Method | None = None,
+        pitch: float = 1.0,
+        formant: float = 1.0,
+        tilt: float = 0.0,
+        speed: float = 1.0,
+    ) -> Speech:
+        """Say the name as it was heard. Nothing is written: see `save_speech`."""
+        controls = Controls(method=method, pitch=pitch, formant=formant, tilt=tilt, speed=speed)
+        tuning = self.concept(label).tuning
+        return synthesis.synthesise(
+            self._word(label), self.settings, controls=controls, tuning=tuning
+        )
+
+    def save_speech(self, label: str, speech: Speech) -> Path:
+        """Write mem/speech_<label>_<time>.wav."""
+        return speech.save(speech_path(self.mem, label, self._clock()))
+
+    def listen_back(self, label: str, speech: Speech) -> SelfEvaluation:
+        return synthesis.listen_back(speech, self._word(label), self.settings)
+
+    def practise(self, label: str, *, method: Method | None = None) -> Practice:
+        """Tune the voice for this word by listening to itself, and remember the tuning."""
+        tuning = self.concept(label).tuning
+        practice = synthesis.practise(
+            self._word(label), self.settings, tuning=tuning, method=method
+        )
+
+        def remember(memory: Memory) -> Memory:
+            known = self._known(memory, label)
+            return memory.with_concept(known, replace(memory.labels[known], tuning=practice.tuning))
+
+        self._change(f"practising “{label}”", remember)
+        return practice
+
+    # Editing
+
+    def rename(self, old: str, new: str) -> None:
+        name = labels.clean(new, self.settings)
+        self._change(f"renaming “{old}”", lambda m: editing.rename(m, self._known(m, old), name))
+
+    def merge(self, source: str, target: str) -> None:
+        """Make `source` part of `target`."""
+        self._change(
+            f"merging “{source}” into “{target}”",
+            lambda m: editing.merge(
+                m, self._known(m, source), self._known(m, target), self.settings
+            ),
+        )
+
+    def remove_example(self, label: str, sense: str, serial: int) -> None:
+        """Unlearn one of `concept(label).senses[sense].examples`."""
+        self._change(
+            f"removing an example of “{label}”",
+            lambda m: editing.remove_example(
+                m, self._known(m, label), sense, serial, self.settings
+            ),
+            scrub=True,
+        )
+
+    def forget(self, label: str) -> None:
+        self._change(
+            f"forgetting “{label}”", lambda m: m.without(self._known(m, label)), scrub=True
+        )
+
+    def erase(self) -> None:
+        """Forget everything."""
+        self._change("erasing everything", lambda memory: Memory(memory.meta), scrub=True)
+
+    @property
+    def last_change(self) -> str | None:
+        """What `undo` would take back."""
+        return self._history[-1].description if self._history else None
+
+    def undo(self) -> str:
+        """Take back the latest change made through this Brain, and say what it was."""
+        if not self._history:
+            raise InputError("There is nothing to undo.")
+        change = self._history[-1]
+        try:
+            self._store.update(change.undone, now=self._clock(), scrub=True)
+        except InputError:  # it never will be possible, and must not block the earlier ones
+            self._history.remove(change)
+            raise
+        self._history.remove(change)
+        return change.description
+
+    def configure(self, progress: Progress = no_progress, **changes: Any) -> None:
+        """Change settings. T, τ and the encoders are saved with the brain."""
+        if unknown := changes.keys() - Settings.model_fields.keys():
+            raise SettingsError(f"There is no setting called {min(unknown)!r}.")
+        given = self._given.replace(**changes)
+        chosen = {
+            key: getattr(given, key) for key in Preferences.__struct_fields__ if key in changes
+        }
+
+        def apply(memory: Memory) -> Memory:
+            preferences = replace(memory.meta.preferences, **chosen)
+            recogniser = Recogniser(memory, _with_preferences(given, preferences))
+            for sense in VISION, HEARING:
+                if changes.keys() - {"temp_softmax", "tau_threshold"}:
+                    recogniser.gallery(sense, progress)
+            if preferences == memory.meta.preferences:
+                return recogniser.memory
+            return replace(recogniser.memory, meta=replace(memory.meta, preferences=preferences))
+
+        self._store.update(apply, now=self._clock())
+        self._given = given
+
+    # Files
+
+    def save_copy(self, path: FilePath) -> Path:
+        if self.path and Path(path).resolve() == self.path.resolve():
+            raise InputError(f"{path} is the brain itself. Name another file for the copy.")
+        write_brain(self.memory, Path(path), self.settings)
+        return Path(path)
+
+    def load(self, path: FilePath, *, merge: bool = False) -> Path | None:
+        """Take on another brain, or with `merge` add its concepts to this one's.
+
+        A brain that is replaced is first saved beside its file; returns where.
+        """
+        other, kept = read_brain(Path(path), self.settings), []
+
+        def take(memory: Memory) -> Memory:
+            if merge:
+                return editing.adopt(memory, other, self.settings)
+            if self.path and memory.labels:
+                kept.append(unused_path(self.path.parent, self.path.stem, ".json", self._clock()))
+                write_brain(memory, kept[0], self.settings)
+            return other
+
+        self._change(f"loading {Path(path).name}", take)
+        return kept[0] if kept else None
+
+    @staticmethod
+    def restore(path: FilePath, *, settings: Settings | None = None) -> Path | None:
+        """Put a brain's backup in its place. Returns where the replaced file is kept."""
+        return FileStore(Path(path).expanduser(), settings or Settings()).restore(time.time())
+
+    def _teach(self, label: str, rounds: list[Stimuli], role: Role) -> Lesson:
+        label, lessons = labels.clean(label, self.settings), []
+
+        def teach(memory: Memory) -> Memory:
+            name = memory.require(label) if role == "confirmed" else memory.find(label) or label
+            recogniser = self._recogniser_for(memory)
+            for sense in rounds[0]:
+                recogniser.gallery(sense)
+            before = recogniser.memory
+            after, lesson = learning.teach(
+                before, name, rounds, role, self._clock(), recogniser.settings
+            )
+            if role == "taught":
+                conflict = find_conflict(
+                    recogniser, name, rounds, Change("the lesson", before, after)
+                )
+                lesson = dataclasses.replace(lesson, conflict=conflict)
+            lessons.append(lesson)
+            return after
+
+        self._change(f"{'teaching' if role == 'taught' else 'confirming'} “{label}”", teach)
+        return lessons[0]
+
+    def _teach_all(self, course: Lessons, source: FilePath) -> list[Lesson]:
+        lessons = []
+
+        def teach(memory: Memory) -> Memory:
+            settings = self._settings_for(memory)
+            for label, rounds in course:
+                name = memory.find(label) or label
+                memory, lesson = learning.teach(
+                    memory, name, rounds, "taught", self._clock(), settings
+                )
+                lessons.append(lesson)
+            return memory
+
+        self._change(f"teaching {Path(source).name}", teach)
+        return lessons
+
+    def _change(
+        self, description: str, edit: Callable[[Memory], Memory], *, scrub: bool = False
+    ) -> None:
+        changes = []
+
+        def recorded(before: Memory) -> Memory:
+            if (after := edit(before)) is not before:
+                changes.append(Change(description, before, after))
+            return after
+
+        self._store.update(recorded, now=self._clock(), scrub=scrub)
+        self._history.extend(changes)
+
+    def _recogniser_for(self, memory: Memory) -> Recogniser:
+        recogniser, settings = self._last_recogniser, self._settings_for(memory)
+        if recogniser.stored is not memory or recogniser.settings is not settings:
+            recogniser = self._last_recogniser = Recogniser(memory, settings)
+        return recogniser
+
+    def _settings_for(self, memory: Memory) -> Settings:
+        preferences, given, settings = self._preferred
+        if preferences != memory.meta.preferences or given is not self._given:
+            settings = _with_preferences(self._given, memory.meta.preferences)
+            self._preferred = (memory.meta.preferences, self._given, settings)
+        return settings
+
+    def _known(self, memory: Memory, label: str) -> str:
+        known = memory.find(label) if isinstance(label, str) else None
+        return known or memory.require(labels.clean(label, self._given))
+
+    def _kept(self, label: str, sense: str) -> list[bytes]:
+        return [
+            each.data for each in self.concept(label).senses.get(sense, Impressions()).positives
+        ]
+
+    def _word(self, label: str) -> Word:
+        if (word := self.concept(label).word) is None:
+            raise InputError(f'I have never heard "{label}" said. Teach it with a recording first.')
+        return word
+
+
+def _with_preferences(given: Settings, preferences: Preferences) -> Settings:
+    own = msgspec.to_builtins(preferences)
+    return given.replace(**{key: own[key] for key in own.keys() - given.model_fields_set})
