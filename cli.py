@@ -1,0 +1,60 @@
+"""The `babyai` command."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from commands import housekeeping, lab, teaching
+from commands.options import BrainPath
+from errors import BabyAIError
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for module in teaching, housekeeping, lab:
+    app.add_typer(module.commands)
+
+
+@app.callback(invoke_without_command=True)
+def serve(
+    context: typer.Context,
+    brain_file: BrainPath = None,
+    port: Annotated[int | None, typer.Option(help="The app's port; 7860 if not set.")] = None,
+    host: Annotated[
+        str | None, typer.Option(help="An address beyond loopback; needs BABYAI_PASSWORD.")
+    ] = None,
+    open_browser: Annotated[bool, typer.Option("--open", help="Open it in a browser.")] = False,
+) -> None:
+    """Show it a picture, say its name. With no command, this runs the app."""
+    context.obj = brain_file
+    if context.invoked_subcommand is None:
+        from config import Settings
+        from multisensory_gui import launch
+
+        options = {"brain_json": brain_file, "port": port, "host": host}
+        settings = Settings(**{key: value for key, value in options.items() if value is not None})
+        launch(settings, open_browser=open_browser)
+
+
+def main() -> None:
+    """Run the command. Whatever goes wrong is one line on standard error."""
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a label may be in any script
+    try:
+        sys.exit(app(prog_name="babyai", standalone_mode=False))
+    except (BabyAIError, OSError) as error:
+        _fail(str(error), status=1)
+    except typer.TyperException as error:
+        _fail(f"{error.format_message()} See babyai --help.", status=2)
+    except typer.Abort:
+        _fail("Stopped.", status=130)
+
+
+def _fail(message: str, *, status: int) -> None:
+    print(" ".join(message.splitlines()), file=sys.stderr)
+    sys.exit(status)
+
+
+if __name__ == "__main__":
+    main()

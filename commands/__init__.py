@@ -1,0 +1,1 @@
+"""The subcommands of `babyai`. Each imports what it needs only when it runs."""

@@ -1,0 +1,101 @@
+"""List, edit and look after a brain."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from commands.options import (
+    AsJson,
+    BrainPath,
+    Label,
+    brain_path,
+    open_brain,
+    print_json,
+    progress_bar,
+)
+
+commands = typer.Typer()
+
+
+@commands.command("list")
+def list_concepts(
+    context: typer.Context, as_json: AsJson = False, brain_file: BrainPath = None
+) -> None:
+    """Show what the brain knows."""
+    summaries = open_brain(context, brain_file).summaries()
+    if as_json:
+        print_json([asdict(summary) for summary in summaries])
+        return
+    for summary in summaries:
+        counts = ", ".join(f"{sense} {count}" for sense, count in summary.counts.items())
+        print(f"{summary.label}\t{counts}\tstrength {summary.strength:.2f}")
+    if not summaries:
+        print("The brain is empty. Teach it with: babyai enrol LABEL --image FILE --voice FILE")
+
+
+@commands.command()
+def rename(context: typer.Context, old: str, new: str, brain_file: BrainPath = None) -> None:
+    """Give a concept another name."""
+    open_brain(context, brain_file).rename(old, new)
+    print(f"“{old}” is now “{new}”.")
+
+
+@commands.command()
+def merge(context: typer.Context, source: str, target: str, brain_file: BrainPath = None) -> None:
+    """Make SOURCE part of TARGET."""
+    open_brain(context, brain_file).merge(source, target)
+    print(f"“{source}” is now part of “{target}”.")
+
+
+@commands.command()
+def forget(context: typer.Context, label: Label, brain_file: BrainPath = None) -> None:
+    """Remove a concept and its examples, from the backup too."""
+    open_brain(context, brain_file).forget(label)
+    print(f"Forgot “{label}”.")
+
+
+@commands.command()
+def configure(
+    context: typer.Context,
+    temperature: Annotated[float | None, typer.Option(help="T: higher is less sure.")] = None,
+    threshold: Annotated[float | None, typer.Option(help="τ: abstain below this.")] = None,
+    vision: Annotated[str | None, typer.Option(help="innate, thesis, faces or onnx.")] = None,
+    hearing: Annotated[str | None, typer.Option(help="innate, thesis or words.")] = None,
+    brain_file: BrainPath = None,
+) -> None:
+    """Show or change the settings that are saved with the brain."""
+    brain = open_brain(context, brain_file)
+    options = {
+        "temp_softmax": temperature,
+        "tau_threshold": threshold,
+        "vision_encoder": vision,
+        "hearing_encoder": hearing,
+    }
+    if changes := {key: value for key, value in options.items() if value is not None}:
+        with progress_bar() as progress:
+            brain.configure(progress, **changes)
+    for key in options:
+        print(f"{key}\t{getattr(brain.settings, key)}")
+
+
+@commands.command()
+def load(
+    context: typer.Context,
+    other: Annotated[Path, typer.Argument(help="Another brain file.")],
+    add: Annotated[bool, typer.Option("--merge", help="Add its concepts to these.")] = False,
+    brain_file: BrainPath = None,
+) -> None:
+    """Take on another brain. The current one is kept beside it."""
+    kept = open_brain(context, brain_file).load(other, merge=add)
+    print(f"Loaded {other}." + (f" The earlier brain is in {kept}." if kept else ""))
+
+
+@commands.command()
+def restore(context: typer.Context, brain_file: BrainPath = None) -> None:
+    """Go back to the backup. The current file is kept beside it."""
+    from brain import Brain
+
+    kept = Brain.restore(brain_path(context, brain_file))
+    print("Restored the backup." + (f" The file that it replaced is now {kept}." if kept else ""))
