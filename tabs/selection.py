@@ -1,0 +1,79 @@
+"""What one browser tab has in hand. Tabs share the brain, and never this."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from conflicts import Conflict
+from cue import Cue
+
+
+@dataclass(eq=False)
+class Item:
+    """A picture in the gallery, or a recording."""
+
+    path: Path  # the file as the user brought it: this is what the brain is given
+    preview: str  # the URL of a decoded copy that any browser can show or play
+    caption: str
+    cue: Cue | None = None  # where the teacher points in a picture
+    region: list[float] | None = None  # the box that the cue stands for
+    outline: list[float] = field(default_factory=list)  # a recording's loudness over time, 0..1
+
+
+@dataclass
+class Tray:
+    """Items by a key that is never reused, so that a click cannot mean another item later."""
+
+    items: dict[str, Item] = field(default_factory=dict)
+    chosen: list[str] = field(default_factory=list)  # in the order of choosing
+    added: int = 0
+
+    @property
+    def selected(self) -> list[Item]:
+        return [self.items[key] for key in self.chosen]
+
+    @property
+    def latest(self) -> Item | None:
+        return self.items[self.chosen[-1]] if self.chosen else None
+
+    def add(self, item: Item) -> str:
+        self.added += 1
+        self.items[str(self.added)] = item
+        return str(self.added)
+
+    def choose(self, keys: list[str]) -> None:
+        self.chosen = [key for key in dict.fromkeys(keys) if key in self.items]
+
+    def remove(self, keys: list[str]) -> None:
+        self.chosen = [key for key in self.chosen if key not in keys]
+        self.items = {key: item for key, item in self.items.items() if key not in keys}
+
+
+@dataclass
+class Selection:
+    pictures: Tray = field(default_factory=Tray)
+    recordings: Tray = field(default_factory=Tray)
+    readings: dict[str, list[list[float]]] = field(default_factory=dict)  # rows, by added sense
+    label: str | None = None  # the concept last taught, recognised or spoken; it may be gone
+    conflict: Conflict | None = None  # the question that awaits the teacher's answer
+
+    @property
+    def picture(self) -> Path | None:
+        return item.path if (item := self.pictures.latest) else None
+
+    @property
+    def cue(self) -> Cue | None:
+        return item.cue if (item := self.pictures.latest) else None
+
+    @property
+    def recording(self) -> Path | None:
+        return item.path if (item := self.recordings.latest) else None
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.picture or self.recording or self.readings)
+
+    def question(self) -> dict[str, Any]:
+        """The latest of each sense, as keywords of `Brain.recognise` and `Brain.perceive`."""
+        senses = {sense: rows[-1] for sense, rows in self.readings.items()}
+        return {"image": self.picture, "voice": self.recording, "senses": senses, "cue": self.cue}

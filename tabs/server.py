@@ -1,0 +1,124 @@
+"""Serving a page: who may reach it, which files it gives out, and that it calls nobody."""
+
+import ipaddress
+import os
+import secrets
+import socket
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from urllib.parse import urlsplit
+
+import gradio as gr
+from starlette.datastructures import Headers, MutableHeaders
+from starlette.middleware import Middleware
+from starlette.responses import PlainTextResponse
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from config import Settings
+from errors import SettingsError
+from tabs.look import theme
+from tabs.shared import ASSETS, asset
+
+OWN_ADDRESS_ONLY = "default-src 'self' data: blob: 'unsafe-inline' 'unsafe-eval'"
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host.strip("[]")).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
+
+
+def check_address(settings: Settings) -> None:
+    """Refuse now what would be unsafe, or would fail after the slow start."""
+    if not is_loopback(settings.host) and not settings.password:
+        raise SettingsError(
+            f"Listening on {settings.host} lets other machines reach the brain, so it needs a "
+            "password. Set BABYAI_PASSWORD, or leave the host at 127.0.0.1."
+        )
+    host = settings.host.strip("[]")
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        socket.create_server((host, settings.port), family=family).close()
+    except OSError as error:
+        raise SettingsError(
+            f"Cannot listen on {settings.host}:{settings.port}: {os.strerror(error.errno or 0)}. "
+            "If BabyAI is running already, open it there; or choose another with --port or "
+            "BABYAI_PORT."
+        ) from None
+
+
+@contextmanager
+def private_uploads() -> Iterator[None]:
+    """Gradio serves all of its temporary folder, which by default every Gradio app shares."""
+    with tempfile.TemporaryDirectory(prefix="babyai-", ignore_cleanup_errors=True) as folder:
+        os.environ["GRADIO_TEMP_DIR"] = os.path.realpath(folder)
+        try:
+            yield
+        finally:
+            del os.environ["GRADIO_TEMP_DIR"]
+
+
+@contextmanager
+def serving(page: gr.Blocks, settings: Settings) -> Iterator[str]:
+    """Serve the page from another thread, and give its address."""
+    password = settings.password.get_secret_value().encode() if settings.password else None
+
+    def admits(user: str, given: str) -> bool:
+        return password is not None and secrets.compare_digest(given.encode(), password)
+
+    host = settings.host.strip("[]")
+    page.queue(default_concurrency_limit=4)
+    _, address, _ = page.launch(
+        server_name=f"[{host}]" if ":" in host else host,
+        server_port=settings.port,
+        auth=admits if password else None,
+        auth_message="Any user name will do. The password is the one BabyAI was started with.",
+        app_kwargs={"middleware": [Middleware(Fence, local=is_loopback(host))]},
+        max_file_size=max(settings.max_file_bytes, settings.max_brain_bytes),
+        theme=theme(),
+        css=asset("app.css"),
+        favicon_path=ASSETS / "icon.svg",
+        footer_links=[],
+        prevent_thread_lock=True,
+        quiet=True,
+        # Each of these could otherwise be switched on by a GRADIO_ variable.
+        share=False,
+        ssr_mode=False,
+        mcp_server=False,
+        run_history=False,
+        enable_monitoring=False,
+    )
+    try:
+        yield address
+    finally:
+        page.close(verbose=False)
+
+
+class Fence:
+    """Keeps other web sites from using the app, and the app from using them."""
+
+    def __init__(self, app: ASGIApp, *, local: bool) -> None:
+        self._app, self._local = app, local
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_with_policy(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                MutableHeaders(scope=message).append("Content-Security-Policy", OWN_ADDRESS_ONLY)
+            await send(message)
+
+        if scope["type"] == "http" and (reason := self._objection(scope)):
+            await PlainTextResponse(reason, status_code=403)(scope, receive, send)
+        else:
+            await self._app(scope, receive, send_with_policy)
+
+    def _objection(self, scope: Scope) -> str | None:
+        headers = Headers(scope=scope)
+        if "://" in scope["path"]:  # Gradio would fetch that address and pass it on
+            return "BabyAI serves only its own files."
+        if self._local and not is_loopback(urlsplit(f"//{headers.get('host')}").hostname or ""):
+            return "BabyAI answers only at 127.0.0.1 or localhost."
+        if scope["method"] == "POST" and headers.get("sec-fetch-site") == "cross-site":
+            return "BabyAI takes requests only from its own page."
+        return None
