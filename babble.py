@@ -133,7 +133,7 @@ def _utter(
 def _tract(formants: FloatArray, hz: FloatArray) -> FloatArray:
     """(frames, len(hz)) gain of resonators in cascade, from (frames, 3) formants. Klatt, 1980."""
     gain = np.ones((len(formants), len(hz)))
-    centres = [*np.hsplit(formants, 3), *UPPER_FORMANTS_HZ]
+    centres: list[FloatArray | float] = [*np.hsplit(formants, 3), *UPPER_FORMANTS_HZ]
     for centre, bandwidth in zip(centres, BANDWIDTHS_HZ, strict=True):
         gain *= centre**2 / np.hypot(centre**2 - hz**2, bandwidth * hz)
     return gain

@@ -12,16 +12,16 @@ from senses import Calibration, Encoder, Percept
 from voice_activity import find_bursts
 
 CHANNELS = 32  # wide enough to blur the harmonics of the speaker's pitch
-RANGE_DB = 30  # below the word's level, all is equally silent
+RANGE_DB = 29  # below the word's level, all is equally silent
 NOISY_DB = 25  # a background nearer than this makes the word's ends uncertain
 CORE_DB = 15
 TRACT_LENGTHS = (0.93, 1.07)  # other speakers' formants, relative to this one's
-CEPSTRA = 14
-LIFTER = np.array([0.4, *np.arange(1, CEPSTRA) ** 0.4], dtype=np.float32)
+CEPSTRA = 17
+LIFTER = np.array([0.4, *np.arange(1, CEPSTRA) ** 0.5], dtype=np.float32)
 # All of the loudness goes, but only part of the mean spectrum: a short word's vowel is in it.
-MEAN_REMOVED = np.array([1.0, *[0.4] * (CEPSTRA - 1)], dtype=np.float32)
-DELTA_FRAMES = 2
-DELTA_GAIN = 1.5
+MEAN_REMOVED = np.array([1.0, *[0.5] * (CEPSTRA - 1)], dtype=np.float32)
+DELTA_FRAMES = 3
+DELTA_GAIN = 1.8
 STILLNESS = 0.5  # a constant feature, so that featureless frames resemble each other
 SKETCH_FRAMES = 6
 
@@ -37,7 +37,13 @@ class InnateHearing(Encoder):
     floor = 0.01
     decimals = 1
     calibration = Calibration(
-        typical=0.15, stranger=0.4, bias=2.0, slope=6.0, spread=2.0, background=3.0, experience=0.0
+        typical=0.17,
+        stranger=0.36,
+        bias=4.2,
+        slope=10.4,
+        spread=4.2,
+        background=6.6,
+        experience=1.8,
     )
 
     def encode(self, stimulus: Cochleagram) -> Percept:

@@ -14,7 +14,9 @@ GRID = 6  # pooling cells a side
 ZOOMS = (0.85, 0.75, 0.97, 1.1)
 SHIFTS = (0.0, -0.05, 0.05, -0.1, 0.1)
 POLARITY_GAIN = 0.5  # of the ON and OFF maps, which tell dark on light from light on dark
-SHAPE_SHARE = 0.45
+SHAPE_SHARE = 0.35
+SHAPE_IN_COLOUR = 0.35
+SHAPE_IN_GREY = 0.65
 COLOUR_CELLS = HUES * SHADES * HUES
 SCALE = 10_000  # codes are whole numbers, which keeps brain.json small
 
@@ -27,7 +29,7 @@ class InnateVision(Encoder):
     floor = 0.03
     decimals = 0
     calibration = Calibration(
-        typical=0.12, stranger=0.4, bias=2.0, slope=6.0, spread=1.0, background=2.0, experience=0.0
+        typical=0.11, stranger=0.35, bias=4.1, slope=7.7, spread=1.5, background=4.1, experience=1.4
     )
 
     def encode(self, stimulus: Sight) -> Percept:
@@ -46,9 +48,11 @@ class InnateVision(Encoder):
         _, colour, own_colourfulness = _parts(percept.code)
         by_shape = np.maximum(1 - (_variants(percept) @ shapes.T).max(0), 0)
         by_colour = np.maximum(1 - colours @ colour, 0)
+        # Among things of one colour, such as faces, what differences of colour remain are noise.
+        by_colour += SHAPE_IN_COLOUR * by_shape
         # Two grey pictures agree in colour for no good reason: shape speaks in its place.
         in_colour = np.minimum(colourfulness, own_colourfulness)
-        by_colour = in_colour * by_colour + (1 - in_colour) * by_shape
+        by_colour = in_colour * by_colour + (1 - in_colour) * SHAPE_IN_GREY * by_shape
         return (by_shape + self.floor) ** SHAPE_SHARE * (by_colour + self.floor) ** (
             1 - SHAPE_SHARE
         )

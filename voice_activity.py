@@ -17,6 +17,7 @@ FAINT_DB = 20
 RANGE_DB = 32  # the softest part of a word, below its peak
 RISE_DB = 3  # and above the background
 CLICK_SECONDS = 0.06
+CUT_OFF_SECONDS = 0.04  # a word may be this short if the recording starts or stops within it
 CLOSURE_SECONDS = 0.1  # the silence inside a word, as before the s of "six"
 SIDE_WORD_DB = 12  # a burst with less energy than this, below the main one, is not the name
 MARGIN_SECONDS = 0.02
@@ -54,11 +55,11 @@ def find_bursts(
     energy, floor = _without_clicks(power @ weights, hop_seconds), background @ weights
     excess = energy - floor
     active = (excess > excess.max() * _ratio(-range_db)) & (energy > floor * _ratio(RISE_DB))
-    runs = [
-        run
-        for run in _runs(active, bridge=round(CLOSURE_SECONDS / hop_seconds))
-        if (run.stop - run.start) * hop_seconds >= CLICK_SECONDS
-    ]
+    runs = _runs(active, bridge=round(CLOSURE_SECONDS / hop_seconds))
+    cut_off = [run for run in runs if run.start == 0 or run.stop == len(sheet)]
+    runs = _lasting(runs, CLICK_SECONDS / hop_seconds) or _lasting(
+        cut_off, CUT_OFF_SECONDS / hop_seconds
+    )
     plain = _without_clicks(power.mean(1), hop_seconds) - background.mean()
     runs.sort(key=lambda run: -plain[run].sum())
     margin = round(MARGIN_SECONDS / hop_seconds)
@@ -99,6 +100,10 @@ def _runs(active: BoolArray, *, bridge: int) -> list[slice]:
     frames = np.flatnonzero(active)
     groups = np.split(frames, np.flatnonzero(np.diff(frames) > bridge + 1) + 1)
     return [slice(int(group[0]), int(group[-1]) + 1) for group in groups if len(group)]
+
+
+def _lasting(runs: list[slice], frames: float) -> list[slice]:
+    return [run for run in runs if run.stop - run.start >= round(frames)]
 
 
 def _ratio(level_db: float) -> float:
