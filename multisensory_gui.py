@@ -11,26 +11,33 @@ import gradio as gr
 
 from brain import Brain
 from config import Settings
-from errors import BabyAIError
+from errors import BabyAIError, DamagedBrainError
 from outputs import clear_old
-from tabs import server
+from tabs import recovery, server
 from tabs.look import HEADING
+from tabs.panels import panel
 from tabs.selection import Selection
+from tabs.warm_up import warm_up
 
 # In order. Each is built by the module tabs/<its name in lower case>.py.
 TABS = [
     "Teach",
+    "Live",
+    "Memory",
+    "Settings",
 ]
 
 
-def build_app(brain: Brain) -> gr.Blocks:
+def build_app(brain: Brain, settings: Settings) -> gr.Blocks:
     with gr.Blocks(title="BabyAI", analytics_enabled=False) as app:
         selection = gr.State(Selection())
-        gr.HTML(HEADING)
-        with gr.Tabs(overflow_behavior="wrap"):
+        panel("heading", HEADING)
+        banner = recovery.banner()
+        with gr.Tabs(overflow_behavior="wrap") as tabs:
             for name in TABS:
                 with gr.Tab(name, id=name.lower()) as tab:
                     import_module(f"tabs.{name.lower()}").build(brain, tab, selection)
+        recovery.watch(brain, settings, banner, [app.load, tabs.change])
     return app
 
 
@@ -39,10 +46,15 @@ def launch(settings: Settings, *, open_browser: bool = False) -> None:
     server.check_address(settings)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that uploads are deleted
     with suppress(KeyboardInterrupt), server.private_uploads():
-        brain = Brain(settings.brain_json, settings=settings)
-        clear_old(brain.mem, days=settings.retention_days, now=time.time())
-        with server.serving(build_app(brain), settings) as address:
-            print(f"BabyAI is at {address} with the brain {brain.path}", flush=True)
+        brain = recovery.open_brain(settings)
+        with suppress(DamagedBrainError):  # the page will say so
+            clear_old(brain.mem, days=settings.retention_days, now=time.time())
+        warm_up(brain)
+        with server.serving(build_app(brain, settings), settings) as address:
+            print(
+                f"BabyAI is at {address} with the brain {settings.brain_json.absolute()}",
+                flush=True,
+            )
             if open_browser:
                 webbrowser.open(address)
             while True:

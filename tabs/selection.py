@@ -15,6 +15,7 @@ class Item:
     path: Path  # the file as the user brought it: this is what the brain is given
     preview: str  # the URL of a decoded copy that any browser can show or play
     caption: str
+    shape: float = 1.0  # a picture's width over its height
     cue: Cue | None = None  # where the teacher points in a picture
     region: list[float] | None = None  # the box that the cue stands for
     outline: list[float] = field(default_factory=list)  # a recording's loudness over time, 0..1
@@ -27,6 +28,7 @@ class Tray:
     items: dict[str, Item] = field(default_factory=dict)
     chosen: list[str] = field(default_factory=list)  # in the order of choosing
     added: int = 0
+    collecting: bool = False  # the chosen items are captures, which the next one joins
 
     @property
     def selected(self) -> list[Item]:
@@ -43,6 +45,16 @@ class Tray:
 
     def choose(self, keys: list[str]) -> None:
         self.chosen = [key for key in dict.fromkeys(keys) if key in self.items]
+        self.collecting = False
+
+    def collect(self, key: str) -> None:
+        """Photographs or takes that are made one after another belong to one lesson."""
+        self.choose([*self.chosen, key] if self.collecting else [key])
+        self.collecting = True
+
+    def toggle(self, key: str) -> None:
+        others = [each for each in self.chosen if each != key]
+        self.choose(others if key in self.chosen else [*others, key])
 
     def remove(self, keys: list[str]) -> None:
         self.chosen = [key for key in self.chosen if key not in keys]
@@ -56,6 +68,7 @@ class Selection:
     readings: dict[str, list[list[float]]] = field(default_factory=dict)  # rows, by added sense
     label: str | None = None  # the concept last taught, recognised or spoken; it may be gone
     conflict: Conflict | None = None  # the question that awaits the teacher's answer
+    spent: bool = False  # what is chosen has been taught, and must not leak into the next lesson
 
     @property
     def picture(self) -> Path | None:
@@ -72,6 +85,14 @@ class Selection:
     @property
     def is_empty(self) -> bool:
         return not (self.picture or self.recording or self.readings)
+
+    def turn_to(self, tray: Tray | None) -> None:
+        """The user chooses anew in one sense: let go of the last lesson's other senses."""
+        if self.spent:
+            for other in self.pictures, self.recordings:
+                if other is not tray:
+                    other.choose([])
+        self.spent = False
 
     def question(self) -> dict[str, Any]:
         """The latest of each sense, as keywords of `Brain.recognise` and `Brain.perceive`."""

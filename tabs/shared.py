@@ -31,6 +31,7 @@ from typing import Any
 from urllib.parse import quote
 
 import gradio as gr
+from gradio.context import Context
 from gradio.utils import get_upload_folder
 
 from errors import BabyAIError, InputError
@@ -58,6 +59,12 @@ def explained(handler: Callable[..., Any]) -> Callable[..., Any]:
             yield gr.skip()
 
     return yielding if inspect.isgeneratorfunction(handler) else returning
+
+
+def page_load() -> Any:
+    """The event of the page's opening, for a tab that is shown without being selected."""
+    assert Context.root_block is not None, "A tab is built inside gr.Blocks"
+    return Context.root_block.load
 
 
 def warn(text: str) -> None:

@@ -1,20 +1,164 @@
-"""The Teach tab."""
+"""The Teach tab: which event does what."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Any
 
 import gradio as gr
 
 from brain import Brain
-from starter_set import write_starter_set
-from tabs.selection import Item, Selection
-from tabs.shared import explained, hint, served_folder, url_of
+from errors import InputError, StoreError
+from readings import read_table
+from stimuli import sense_name
+from tabs import replies, trays, typed_readings
+from tabs.folder_upload import received_folder
+from tabs.panels import WHEN_SETTLED, on_action
+from tabs.selection import Selection, Tray
+from tabs.shared import explained, page_load, uploaded
+from tabs.speaking import Manner
+from tabs.teach_layout import Board
+from tabs.teacher import Teacher
+
+Form = dict[Any, Any]  # the value of each input, by component
+Updates = dict[Any, Any]  # and of each output that changes
 
 
 def build(brain: Brain, tab: gr.Tab, selection: gr.State) -> None:
-    @explained
-    def load_examples(held: Selection) -> str:
-        examples = write_starter_set(served_folder())
-        course = brain.enrol_folder(examples.lessons)
-        for tray, paths in (held.pictures, examples.pictures), (held.recordings, examples.sounds):
-            tray.choose([tray.add(Item(paths[0], url_of(paths[0]), paths[0].name))])
-        return hint(course.sentence)
+    board = Board()
+    do = Handlers(brain, board, selection)
+    form = {selection, board.name, board.readings, board.aloud, board.force_top, *board.manner}
+    listen = partial(gr.on, outputs=board.outputs, show_progress="hidden")
 
-    gr.Button("Load the example set").click(load_examples, selection, gr.HTML(elem_id="reply"))
+    for triggers, handler in (
+        ([board.enrol.click, board.name.submit], do.enrol),
+        ([board.recognise.click], do.recognise),
+        ([board.confirm.click], do.confirm),
+        ([board.speak.click], do.speak),
+    ):
+        listen(triggers, explained(handler), form, js=WHEN_SETTLED)
+    slow = partial(listen, show_progress="minimal")
+    slow(board.practise.click, explained(do.practise), form, show_progress_on=board.in_hand)
+    slow(board.examples.click, explained(do.examples), selection, show_progress_on=board.known)
+    listen(page_load(), do.begin, selection, outputs=[*board.outputs, board.method])
+    listen(tab.select, explained(do.redraw), selection)
+    listen(board.readings.input, do.note, [selection, board.readings], trigger_mode="always_last")
+    listen(board.table.upload, explained(do.read_csv), [selection, board.sense, board.table])
+    board.folder.upload(
+        explained(do.teach_folder),
+        selection,
+        [*board.outputs, board.course],
+        show_progress_on=board.course,
+    )
+    on_action([board.picture_sources, board.pictures], do.pictures, selection, board.outputs)
+    on_action([board.recording_sources, board.recordings], do.recordings, selection, board.outputs)
+    on_action([board.reply, board.known], do.follow_up, selection, board.outputs)
+
+
+class Handlers:
+    def __init__(self, brain: Brain, board: Board, selection: gr.State) -> None:
+        self._brain, self._board, self._selection = brain, board, selection
+
+    def begin(self, held: Selection) -> Updates:
+        with suppress(StoreError):  # the banner above the tabs says what is wrong
+            return self.redraw(held) | {self._board.method: self._brain.settings.synthesiser}
+        return gr.skip()
+
+    def redraw(self, held: Selection) -> Updates:
+        return self._board.showing(held, self._brain.labels)
+
+    def enrol(self, form: Form) -> Updates:
+        return self._taught(form[self._selection], self._teacher(form).enrol(self._name(form)))
+
+    def confirm(self, form: Form) -> Updates:
+        return self._taught(form[self._selection], self._teacher(form).confirm(self._name(form)))
+
+    def recognise(self, form: Form) -> Updates:
+        manner = self._manner(form) if form[self._board.aloud] else None
+        return self._replied(form[self._selection], *self._teacher(form).recognise(manner))
+
+    def speak(self, form: Form) -> Updates:
+        name, manner, force_top = self._name(form), self._manner(form), form[self._board.force_top]
+        return {self._board.speech: self._teacher(form).speak(name, manner, force_top=force_top)}
+
+    def practise(self, form: Form) -> Updates:
+        player = self._teacher(form).practise(self._name(form), self._manner(form))
+        return {self._board.speech: player}
+
+    def examples(self, held: Selection) -> Updates:
+        return self._replied(held, Teacher(self._brain, held).load_examples())
+
+    def follow_up(self, held: Selection, event: gr.EventData) -> Updates:
+        teacher = Teacher(self._brain, held)
+        match event.action:
+            case "teach":
+                return self._taught(held, teacher.name_stranger(event.name))
+            case "correct":
+                return self._taught(held, teacher.correct(event.wrong, event.name))
+            case "resolve":
+                return self._replied(held, teacher.resolve(event.choice))
+        return {self._board.name: str(event.label)}
+
+    def pictures(self, held: Selection, event: gr.EventData) -> Updates:
+        return self._tend(held, held.pictures, trays.picture_item, event)
+
+    def recordings(self, held: Selection, event: gr.EventData) -> Updates:
+        return self._tend(held, held.recordings, trays.recording_item, event)
+
+    def note(self, held: Selection, text: str) -> Updates:
+        """Follow the typing. A half-typed line is no error until a button is pressed."""
+        with suppress(InputError):
+            if self._take_readings(held, text):
+                return self._replied(held, "")
+        return gr.skip()
+
+    def read_csv(self, held: Selection, sense: str, file: str) -> Updates:
+        path, settings = uploaded(file), self._brain.settings
+        sense, rows = sense_name(sense or "", settings), read_table(path, settings)
+        if any(row.label for row in rows):
+            return self._replied(held, replies.news(self._brain.enrol_table(sense, path).sentence))
+        text = typed_readings.written(sense, rows)
+        self._take_readings(held, text)
+        return self._replied(held, "") | {self._board.readings: text}
+
+    def teach_folder(
+        self,
+        held: Selection,
+        event: gr.EventData,
+        progress: Callable[..., None] = gr.Progress(),  # noqa: B008
+    ) -> Updates:
+        course = self._brain.enrol_folder(received_folder(event), progress)
+        report = replies.news(course.sentence, skipped=course.skipped)
+        return self.redraw(held) | {self._board.course: report}
+
+    def _tend(
+        self, held: Selection, tray: Tray, read: trays.Reader, event: gr.EventData
+    ) -> Updates:
+        trays.act(tray, event, read, self._brain.settings)
+        held.turn_to(tray)
+        return self._replied(held, "")
+
+    def _take_readings(self, held: Selection, text: str) -> bool:
+        """Whether they have changed."""
+        readings = typed_readings.parse(text, self._brain.settings)
+        if changed := readings != held.readings:
+            held.readings = readings
+            held.turn_to(None)
+        return changed
+
+    def _teacher(self, form: Form) -> Teacher:
+        self._take_readings(form[self._selection], form[self._board.readings])
+        return Teacher(self._brain, form[self._selection])
+
+    def _name(self, form: Form) -> str:
+        return form[self._board.name] or ""
+
+    def _manner(self, form: Form) -> Manner:
+        return Manner(*(form[control] for control in self._board.manner))
+
+    def _replied(self, held: Selection, reply: str, speech: str = "") -> Updates:
+        return self.redraw(held) | {self._board.reply: reply, self._board.speech: speech}
+
+    def _taught(self, held: Selection, reply: str) -> Updates:
+        held.readings = {}
+        return self._replied(held, reply) | {self._board.name: "", self._board.readings: ""}

@@ -1,0 +1,50 @@
+// What all panels share: one orderly line to the server, and playing sounds.
+window.babyai = (() => {
+  let line = Promise.resolve();
+  let answered = () => {};
+  const finishers = new Set();
+  const player = new Audio();
+
+  function warn(element, text) {
+    const alert = element.querySelector("[role=alert]");
+    if (alert) alert.textContent = text;
+  }
+
+  // A message may be a promise, such as an upload: it keeps its place in the line.
+  function connect(element, trigger) {
+    function send(message) {
+      line = line
+        .then(() => message)
+        .then((detail) => new Promise((resolve) => ((answered = resolve), trigger(detail))))
+        .catch((error) => warn(element, `That did not reach BabyAI: ${error.message}`));
+      return line;
+    }
+    element.addEventListener("click", (event) => {
+      const { dataset, form } = event.target.closest("[data-action], [data-sound]") ?? {};
+      if (dataset?.sound) play(dataset.sound);
+      if (dataset?.action && !form) send({ ...dataset });
+    });
+    element.addEventListener("submit", (event) => {
+      event.preventDefault();
+      const form = event.target;
+      send({ ...form.dataset, ...event.submitter?.dataset, ...Object.fromEntries(new FormData(form)) });
+      form.reset();
+    });
+    return send;
+  }
+
+  // Resolves when the sound ends, is replaced, or is not allowed to play.
+  function play(url) {
+    return new Promise((resolve) => {
+      player.src = url;
+      player.play().then(() => (player.onended = player.onemptied = resolve), resolve);
+    });
+  }
+
+  async function settled() {
+    await Promise.all([...finishers].map((finish) => finish()));
+    await line;
+  }
+
+  return { connect, play, settled, finishers, warn, answered: () => answered() };
+})();

@@ -1,0 +1,71 @@
+"""The brain's concepts as a page of cards."""
+
+from dataclasses import dataclass
+from math import ceil
+
+import labels
+from brain import Brain
+from memory import Concept, Example
+from senses import HEARING, VISION
+from stimuli import unpack
+from summaries import Summary
+from tabs.panels import render
+
+PAGE_SIZE = 8
+NOUNS = {VISION: "picture", HEARING: "recording"}
+
+
+@dataclass
+class Browsing:
+    """Where one browser tab is in the list."""
+
+    search: str = ""
+    page: int = 0
+
+
+@dataclass(frozen=True)
+class Card:
+    summary: Summary
+    counts: list[tuple[int, str]]  # each with its noun
+    pictures: list[Example]
+    recordings: list[Example]
+    readings: list[tuple[str, Example, list[float]]]  # with the sense and the values
+    rejections: list[tuple[str, Example]]
+
+
+def cards(brain: Brain, browsing: Browsing) -> str:
+    """The newest first, so that what was just taught is at the top."""
+    memory, summaries = brain.memory, brain.summaries()[::-1]
+    found = [s for s in summaries if labels.key(browsing.search) in labels.key(s.label)]
+    pages = max(1, ceil(len(found) / PAGE_SIZE))
+    browsing.page = min(max(browsing.page, 0), pages - 1)
+    shown = found[browsing.page * PAGE_SIZE :][:PAGE_SIZE]
+    return render(
+        "concepts",
+        cards=[_card(brain, s, memory.labels[s.label]) for s in shown if s.label in memory.labels],
+        labels=list(memory.labels),
+        page=browsing.page,
+        pages=pages,
+    )
+
+
+def _card(brain: Brain, summary: Summary, concept: Concept) -> Card:
+    kept = {sense: impressions.positives for sense, impressions in concept.senses.items()}
+    counts = [(n, NOUNS.get(sense, f"{sense} reading")) for sense, n in summary.counts.items()]
+    return Card(
+        summary,
+        [*counts, (summary.confirmations, "confirmation")],
+        pictures=kept.pop(VISION, []),
+        recordings=kept.pop(HEARING, []),
+        readings=[
+            (sense, example, unpack(sense, example.data, brain.settings).tolist())
+            for sense, examples in kept.items()
+            for example in examples
+        ],
+        rejections=[
+            (sense, example)
+            for sense, impressions in concept.senses.items()
+            for example in impressions.examples
+            if example.role == "rejected"
+        ],
+    )

@@ -1,0 +1,72 @@
+"""Parts of the page that the server draws from a template, and whose buttons report back.
+
+Gradio's own gallery reports a position, which goes stale, and its picture and sound inputs decode
+files themselves, which fails on HEIC or M4A. A panel names things by key and passes files on whole.
+"""
+
+from base64 import b64encode
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any
+
+import gradio as gr
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from answers import percent
+from tabs.shared import ASSETS, asset, explained
+
+# For the `js` of a Gradio button: finish any recording or upload first, so that it counts.
+WHEN_SETTLED = "async (...inputs) => { await window.babyai.settled(); return inputs; }"
+
+
+def render(template: str, **values: Any) -> str:
+    """templates/<template>.html, with every value escaped."""
+    return _templates().get_template(f"{template}.html").render(values)
+
+
+def panel(elem_id: str, content: str = "", *, script: str = "", **options: Any) -> gr.HTML:
+    """Reports the data-* attributes of a pressed [data-action], and the fields of its form."""
+    return gr.HTML(
+        content,
+        elem_id=elem_id,
+        elem_classes="panel",
+        apply_default_css=False,
+        head=f"<script>{asset('page.js')}</script><script>{asset('devices.js')}</script>",
+        js_on_load=f'const send = babyai.connect(element, (x) => trigger("submit", x));\n{script}',
+        **options,
+    )
+
+
+def on_action(
+    panels: Sequence[gr.HTML], handler: Callable[..., Any], inputs: Any, outputs: Any
+) -> None:
+    """`handler` finds what was reported in its `gr.EventData`. Reports come one at a time."""
+    gr.on(
+        [each.submit for each in panels],
+        explained(handler),
+        inputs,
+        outputs,
+        trigger_mode="multiple",
+        show_progress="hidden",
+    ).then(None, js="() => window.babyai.answered()")
+
+
+def data_url(data: bytes, media_type: str) -> str:
+    return f"data:{media_type};base64,{b64encode(data).decode()}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+@cache
+def _templates() -> Environment:
+    templates = Environment(
+        loader=FileSystemLoader(ASSETS.with_name("templates")),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters |= {"percent": percent, "data_url": data_url, "counted": counted}
+    return templates

@@ -1,0 +1,106 @@
+"""The Settings tab: T, τ and the encoders. They are saved with the brain."""
+
+from collections.abc import Callable
+from typing import Any
+
+import gradio as gr
+
+from brain import Brain
+from config import Settings
+from errors import BabyAIError
+from tabs.panels import panel, render
+from tabs.replies import news
+from tabs.shared import explained, hint
+
+VISION_ENCODERS = {
+    "innate": "shape and colour, with no pretrained weights",
+    "thesis": "the thesis's own descriptor, as a baseline",
+    "faces": "finds the face in a photo; needs the faces extra",
+    "onnx": "the image model that BABYAI_ONNX_MODEL names; needs the onnx extra",
+}
+HEARING_ENCODERS = {
+    "innate": "the sounds of a word in order; best for one speaker",
+    "thesis": "the thesis's time-averaged bands, as a baseline",
+    "words": "copes better with other speakers; needs the words extra",
+}
+
+
+def build(brain: Brain, tab: gr.Tab, selection: gr.State) -> None:
+    panel("settings-hint", hint("The defaults suit most uses. Changes are saved with the brain."))
+    with gr.Row():
+        with gr.Column(elem_classes="card"):
+            _build_decision(brain, tab)
+        with gr.Column(elem_classes="card"):
+            _build_encoders(brain, tab)
+
+
+def _build_decision(brain: Brain, tab: gr.Tab) -> None:
+    panel("decision-heading", "<h2>How sure it must be</h2>")
+    usual = {key: Settings.model_fields[key].default for key in ("tau_threshold", "temp_softmax")}
+    threshold = gr.Slider(
+        maximum=1,
+        value=usual["tau_threshold"],
+        step=0.01,
+        label="Threshold τ",
+        info="Below this probability it says “I don't know”. Higher is more cautious.",
+    )
+    temperature = gr.Slider(
+        minimum=0.01,
+        maximum=1,
+        value=usual["temp_softmax"],
+        step=0.01,
+        label="Temperature T",
+        info=f"Higher evens the probabilities out. They are calibrated at {usual['temp_softmax']}.",
+    )
+    with gr.Row():
+        save = gr.Button("Save", variant="primary", size="md")
+        reset = gr.Button("Back to the defaults", size="md")
+    status = panel("decision-status")
+    outputs = [threshold, temperature, status]
+
+    @explained
+    def current(said: str = "") -> tuple[float, float, str]:
+        return brain.settings.tau_threshold, brain.settings.temp_softmax, said
+
+    @explained
+    def apply(tau: float, t: float) -> Any:
+        brain.configure(tau_threshold=tau, temp_softmax=t)
+        return current(news(f"Saved: τ is {tau:g} and T is {t:g}."))
+
+    tab.select(current, None, outputs, show_progress="hidden")
+    save.click(apply, [threshold, temperature], outputs, show_progress="hidden")
+    reset.click(lambda: apply(*usual.values()), None, outputs, show_progress="hidden")
+
+
+def _build_encoders(brain: Brain, tab: gr.Tab) -> None:
+    panel("encoders-heading", "<h2>How it sees and hears</h2>")
+    vision, hearing = (
+        gr.Radio(
+            [(f"{name}: {about}", name) for name, about in encoders.items()],
+            label=label,
+            elem_classes="stacked",
+        )
+        for label, encoders in [("Vision", VISION_ENCODERS), ("Hearing", HEARING_ENCODERS)]
+    )
+    switch = gr.Button("Switch encoders", variant="primary", size="md")
+    idle = hint("Switching rebuilds each concept from its kept examples. Nothing is taught twice.")
+    status = panel("encoders-status", idle, min_height=64)
+    outputs = [vision, hearing, status]
+
+    @explained
+    def current(said: str = idle) -> tuple[str, str, str]:
+        return brain.settings.vision_encoder, brain.settings.hearing_encoder, said
+
+    def apply(
+        eye: str,
+        ear: str,
+        progress: Callable[..., None] = gr.Progress(),  # noqa: B008
+    ) -> Any:
+        try:
+            brain.configure(progress, vision_encoder=eye, hearing_encoder=ear)
+        except BabyAIError as error:  # it stays on the page, for it may hold a command to copy
+            return current(render("trouble", text=str(error), restorable=False))
+        return current(news(f"It now sees with “{eye}” and hears with “{ear}”."))
+
+    tab.select(current, None, outputs, show_progress="hidden")
+    switch.click(apply, [vision, hearing], outputs, show_progress_on=status)

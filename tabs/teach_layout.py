@@ -1,0 +1,123 @@
+"""The components of the Teach tab, where they stand, and redrawing them."""
+
+from typing import Any
+
+import gradio as gr
+
+from speech_controls import CONTROL_RANGES
+from tabs.folder_upload import folder_picker
+from tabs.panels import counted, panel, render
+from tabs.selection import Selection, Tray
+from tabs.shared import asset, hint
+
+METHOD_NAMES = [("Natural", "harmonic"), ("Sine bank", "sines"), ("Griffin-Lim", "griffin-lim")]
+SLIDERS = {  # in the order of speaking.Manner
+    "pitch": ("Pitch", "A factor: 2 is an octave up.", 1.0),
+    "formant": ("Formant", "Above 1, a smaller speaker.", 1.0),
+    "tilt": ("Tilt", "In dB a decade; above 0 is duller.", 0.0),
+    "speed": ("Speed", "Above 1, faster.", 1.0),
+}
+
+
+class Board:
+    def __init__(self) -> None:
+        with gr.Row(elem_id="welcome"):
+            self.known = panel("known")
+            self.examples = gr.Button("Load the example set", size="md", scale=0, min_width=200)
+        with gr.Row(elem_id="steps"):
+            with gr.Column(elem_classes="card", elem_id="show"):
+                self.picture_sources = _sources("picture")
+                self.pictures = panel(
+                    "pictures", render("pictures", tray=Tray()), script=asset("pointing.js")
+                )
+            with gr.Column(elem_classes="card", elem_id="say"):
+                self.recording_sources = _sources("recording")
+                self.recordings = panel("recordings", render("recordings", tray=Tray()))
+            with gr.Column(elem_classes="card", elem_id="ask"):
+                self._add_buttons()
+            with gr.Column(elem_id="more"):
+                with gr.Accordion("How it speaks", open=False):
+                    self._add_speech_controls()
+                with gr.Accordion("Teach a whole folder", open=False):
+                    self._add_folder()
+                with gr.Accordion("More senses", open=False):
+                    self._add_senses()
+
+    @property
+    def outputs(self) -> list[Any]:
+        panels = self.known, self.pictures, self.recordings, self.in_hand, self.reply, self.speech
+        return [*panels, self.name, self.readings]
+
+    def showing(self, held: Selection, labels: list[str]) -> dict[Any, Any]:
+        return {
+            self.known: render("known", labels=labels),
+            self.pictures: render("pictures", tray=held.pictures),
+            self.recordings: render("recordings", tray=held.recordings),
+            self.in_hand: hint(_in_hand(held)),
+        }
+
+    def _add_buttons(self) -> None:
+        panel("ask-heading", '<h2><span class="step">3</span> Teach it, or ask it</h2>')
+        self.name = gr.Textbox(
+            label="Name", placeholder="Its name, such as cup", max_lines=1, container=False
+        )
+        with gr.Row(elem_id="verbs"):
+            self.enrol = gr.Button("Enrol", variant="primary")
+            self.recognise = gr.Button("Recognise", variant="primary")
+            self.confirm = gr.Button("Confirm", size="md")
+            self.speak = gr.Button("Speak", size="md")
+        self.in_hand = panel("in-hand", hint(_in_hand(Selection())))
+        self.reply = panel("reply", script='element.setAttribute("aria-live", "polite");')
+        self.speech = panel("speech")
+
+    def _add_speech_controls(self) -> None:
+        self.aloud = gr.Checkbox(True, label="Say the name when it recognises a picture")
+        self.force_top = gr.Checkbox(
+            False, label="Force top: Speak says the closest, even if unsure"
+        )
+        self.method = gr.Radio(METHOD_NAMES, label="Method")
+        self.manner: list[Any] = [self.method]
+        self.manner += [
+            gr.Slider(*CONTROL_RANGES[key], value=usual, step=0.05, label=label, info=info)
+            for key, (label, info, usual) in SLIDERS.items()
+        ]
+        self.practise = gr.Button("Practise this word", size="md")
+        panel("practice", hint("It says the word over, listens, and keeps what sounds closer."))
+
+    def _add_folder(self) -> None:
+        layout = "Choose a folder with a sub-folder for each name: cup/1.jpg, cup/1.wav, key/1.jpg."
+        panel("folder-layout", hint(layout))
+        self.folder = folder_picker("Choose a folder", elem_id="folder")
+        self.course = panel("course")
+
+    def _add_senses(self) -> None:
+        self.readings = gr.Textbox(
+            label="Readings",
+            info="Any sense that gives numbers, one reading a line. They join the next lesson or "
+            "question.",
+            placeholder="taste: 0.7, 0.2",
+            lines=2,
+            max_lines=6,
+        )
+        self.sense = gr.Textbox(
+            label="Sense of a CSV file",
+            info="Rows with a label are taught at once; rows without one fill the box above.",
+            placeholder="taste",
+            max_lines=1,
+        )
+        self.table = gr.UploadButton("Read a CSV file", size="md", elem_id="table")
+
+
+def _sources(kind: str) -> gr.HTML:
+    script = asset("intake.js") + asset(f"{kind}s.js")
+    return panel(f"{kind}-sources", render(f"{kind}_sources"), script=script)
+
+
+def _in_hand(held: Selection) -> str:
+    counts = [("picture", len(held.pictures.chosen)), ("recording", len(held.recordings.chosen))]
+    counts += [(f"{sense} reading", len(rows)) for sense, rows in held.readings.items()]
+    if held.is_empty:
+        return "Enrol teaches it the name. Recognise asks it for the name."
+    text = f"Selected: {', '.join(counted(count, noun) for noun, count in counts if count)}."
+    several = any(count > 1 for _, count in counts)
+    return text + " Enrol learns them all; Recognise takes the last of each." * several

@@ -1,0 +1,145 @@
+"""What the Teach tab's buttons do with what one browser tab holds. Each gives HTML to show."""
+
+from typing import Any
+
+import labels
+from answers import Answer
+from brain import Brain
+from errors import InputError
+from learning import Lesson
+from senses import HEARING, VISION
+from starter_set import write_starter_set
+from stimuli import look
+from tabs import replies, speaking, trays
+from tabs.selection import Selection
+from tabs.shared import served_folder
+from tabs.speaking import Manner
+
+
+class Teacher:
+    def __init__(self, brain: Brain, held: Selection) -> None:
+        self._brain, self._held = brain, held
+
+    def enrol(self, name: str) -> str:
+        examples = self._examples()
+        if not name.strip():
+            raise InputError("It needs a name. Type one in the Name box, then press Enrol.")
+        return self._learnt(self._brain.enrol(name, **examples))
+
+    def recognise(self, manner: Manner | None) -> tuple[str, str]:
+        """The verdict, and the name said in that manner unless it has just been heard."""
+        answer = self._ask()
+        verdict = replies.verdict(self._brain, answer, correctable=True)
+        if manner is None or self._held.recording:
+            return verdict, ""
+        return verdict, speaking.recall(self._brain, answer.label, manner)
+
+    def confirm(self, name: str) -> str:
+        if name.strip():
+            return self._learnt(self._brain.confirm(name, **self._examples()))
+        if (label := self._ask().label) is None:
+            raise InputError("It has no answer to confirm. Type the right name, then try again.")
+        return self._learnt(self._brain.confirm(label, **self._held.question()))
+
+    def correct(self, wrong: str, name: str) -> str:
+        """It is not `wrong`; and it is `name`, if one is given."""
+        right = labels.clean(name, self._brain.settings) if name.strip() else None
+        if right and labels.key(right) == labels.key(wrong):
+            raise InputError(f"That is the name it gave. If “{wrong}” is right, press Confirm.")
+        given = self._brain.perceive(**self._held.question())
+        # A sense that did not make the mistake has nothing to unlearn.
+        opinions = self._ask().by_sense
+        misled = {s: x for s, x in given.items() if opinions[s].label == wrong} or given
+        image, voice = misled.pop(VISION, None), misled.pop(HEARING, None)
+        self._brain.reject(wrong, image, voice, senses=misled)
+        noted = f"Understood: that is not “{wrong}”."
+        if right is None:
+            self._held.label = None
+            return replies.news(noted)
+        return self._learnt(self._brain.enrol(right, **self._held.question()), preface=noted)
+
+    def name_stranger(self, name: str) -> str:
+        """Teach what was just asked about, and not the rest of the selection."""
+        return self._learnt(self._brain.enrol(name, **self._held.question()))
+
+    def resolve(self, choice: str) -> str:
+        if (conflict := self._held.conflict) is None:
+            raise InputError("That question has been answered already.")
+        self._brain.resolve(conflict, choice)
+        self._held.conflict = None
+        self._held.label = conflict.others[0] if choice == "same" else conflict.label
+        if choice == "discard":
+            self._held.label = None
+            return replies.news("The lesson has been taken back.")
+        if choice == "keep":
+            return replies.news(f"The lesson about “{conflict.label}” stands.")
+        return replies.news(f"They are one concept now, called “{self._held.label}”.")
+
+    def speak(self, name: str, manner: Manner, *, force_top: bool) -> str:
+        label, preface = self._meant(name, force_top=force_top)
+        return speaking.speak(self._brain, label, manner, preface=preface)
+
+    def practise(self, name: str, manner: Manner) -> str:
+        return speaking.practise(self._brain, self._meant(name, force_top=False)[0], manner)
+
+    def load_examples(self) -> str:
+        held, settings = self._held, self._brain.settings
+        examples = write_starter_set(served_folder())
+        course = self._brain.enrol_folder(examples.lessons)
+        for tray, paths, read in (
+            (held.pictures, examples.pictures, trays.picture_item),
+            (held.recordings, examples.sounds, trays.recording_item),
+        ):
+            tray.choose([tray.add(read(path, path.name, settings)) for path in paths][:1])
+        held.label, held.spent = course.lessons[0].label, True
+        advice = (
+            "The pictures and recordings here are new to it, and the last two are of things it "
+            "was never taught. Click one, then press Recognise."
+        )
+        return replies.news(course.sentence, advice=advice)
+
+    def _meant(self, name: str, *, force_top: bool) -> tuple[str, str]:
+        """The concept that is typed, else the one just taught, else the one that is recognised."""
+        held = self._held
+        if name.strip():
+            held.label = self._brain.memory.require(labels.clean(name, self._brain.settings))
+            return held.label, ""
+        if held.label and (held.spent or held.is_empty):
+            return held.label, ""
+        if held.is_empty:
+            raise InputError("There is nothing to say. Select a picture or type a name first.")
+        answer = self._ask()
+        if answer.label is not None:
+            return answer.label, ""
+        if force_top and answer.best is not None:
+            return answer.best, "It does not know; this is only the closest."
+        raise InputError(f"{answer.sentence} So it stays silent. Type a name to hear that one.")
+
+    def _ask(self) -> Answer:
+        self._require_selection()
+        answer = self._brain.recognise(**self._held.question())
+        self._held.label = answer.label
+        self._held.pictures.collecting = self._held.recordings.collecting = False
+        return answer
+
+    def _examples(self) -> dict[str, Any]:
+        self._require_selection()
+        held, settings = self._held, self._brain.settings
+        return {
+            "image": [look(item.path, settings, item.cue) for item in held.pictures.selected],
+            "voice": [item.path for item in held.recordings.selected],
+            "senses": held.readings,
+        }
+
+    def _require_selection(self) -> None:
+        if self._held.is_empty:
+            raise InputError("Nothing is selected. Add or click a picture or a recording first.")
+
+    def _learnt(self, lesson: Lesson, *, preface: str = "") -> str:
+        held = self._held
+        held.label, held.conflict, held.spent = lesson.label, lesson.conflict, True
+        held.pictures.collecting = held.recordings.collecting = False
+        is_first = lesson.is_new and not lesson.conflict
+        advice = "Now give it another example, and press Recognise." if is_first else ""
+        text = f"{preface} {lesson.sentence}".strip()
+        return replies.news(text, advice=advice, conflict=lesson.conflict)

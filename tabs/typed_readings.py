@@ -1,0 +1,24 @@
+"""The box for added senses: one reading a line, as in `taste: 0.7, 0.2`."""
+
+import re
+
+from config import Settings
+from errors import InputError
+from readings import Reading, parse_reading
+from stimuli import sense_name
+
+
+def parse(text: str | None, settings: Settings) -> dict[str, list[list[float]]]:
+    """Rows by sense. They are numbers by the time the brain sees them, never a file's name."""
+    readings: dict[str, list[list[float]]] = {}
+    for line in filter(str.strip, (text or "").splitlines()):
+        if not (parts := re.fullmatch(r"(.*)[:=](.*)", line)):
+            raise InputError(
+                f"The reading {line[:40]!r} does not name its sense. Write it as taste: 0.7, 0.2"
+            )
+        readings.setdefault(sense_name(parts[1], settings), []).append(parse_reading(parts[2]))
+    return readings
+
+
+def written(sense: str, readings: list[Reading]) -> str:
+    return "\n".join(f"{sense}: {', '.join(map(repr, each.values))}" for each in readings)
