@@ -92,14 +92,26 @@ function offerKeys() {
     offer(button, "button", {Enter: press, " ": press});
   }
   plot.querySelectorAll(".slider-group").forEach((control, index) => {
-    const move = by => () => {
-      const {steps, active = 0} = plot.layout.sliders[index], step = steps[active + by];
-      if (step) Plotly[step.method](plot, ...step.args);
+    const now = () => plot.layout.sliders[index].active ?? 0, {steps} = plot.layout.sliders[index];
+    const go = at => steps[at]
+      && Plotly[steps[at].method](plot, ...steps[at].args).catch(overtaken);
+    const announce = () => {
+      const aria = {label: "Time", valuemax: steps.length - 1, valuenow: now()};
+      for (const [key, value] of Object.entries({...aria, valuetext: steps[now()].label})) {
+        control.setAttribute(`aria-${key}`, value);
+      }
     };
-    control.setAttribute("aria-label", "Time");
-    offer(control, "slider", {ArrowLeft: move(-1), ArrowRight: move(1)});
+    plot.on("plotly_sliderchange", announce);
+    announce();
+    offer(control, "slider", {
+      ArrowLeft: () => go(now() - 1), ArrowRight: () => go(now() + 1),
+      Home: () => go(0), End: () => go(steps.length - 1),
+    });
   });
 }
+
+// Plotly rejects, without a reason, an animation that a later one interrupts.
+const overtaken = error => { if (error) throw error; };
 
 const loadPlotly = () => window.Plotly ?? new Promise((onload, onerror) => document.head.append(
   Object.assign(document.createElement("script"), {src: plot.dataset.plotly, onload, onerror})));

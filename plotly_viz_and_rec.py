@@ -1,0 +1,187 @@
+"""The visual layer's one door: the catalogue of figures, and the recognition read-out.
+
+    seen = Observation(brain, image="cup.jpg", voice="cup.wav")
+    draw(seen).figures["voice-helix"].show()
+
+The drawing itself is done by the pure functions in `figures/`. Haider 2025, section 4.10.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import plotly.graph_objects as go
+
+from answers import Answer
+from encoders import chosen_encoder
+from errors import InputError
+from figures import concept_map, coupling, hearing, helix, learning, reasons, seeing
+from observation import NothingToDrawError, Observation
+from senses import HEARING, VISION
+
+__all__ = ["CATALOGUE", "Drawing", "Entry", "Observation", "draw", "readout"]
+
+
+@dataclass(frozen=True)
+class Entry:
+    title: str
+    topic: str
+    caption: str
+    draw: Callable[[Observation], go.Figure]
+
+
+@dataclass(frozen=True)
+class Drawing:
+    figures: dict[str, go.Figure]
+    hints: dict[str, str]  # for each figure that could not be drawn, what to do next
+
+
+def draw(seen: Observation, names: Iterable[str] | None = None) -> Drawing:
+    """The named figures of the catalogue, or all of them."""
+    drawing = Drawing({}, {})
+    for name in CATALOGUE if names is None else names:
+        if name not in CATALOGUE:
+            raise InputError(f'There is no figure "{name}". Choose from {", ".join(CATALOGUE)}.')
+        try:
+            drawing.figures[name] = CATALOGUE[name].draw(seen)
+        except NothingToDrawError as hint:
+            drawing.hints[name] = str(hint)
+    return drawing
+
+
+def readout(answer: Answer) -> str:
+    """The verdict, and the comparison with τ behind it, in plain text."""
+    if answer.best is None:
+        return answer.sentence
+    outcome, sign = ("Abstained", "<") if answer.label is None else ("Accepted", "≥")
+    return (
+        f"{answer.sentence} {outcome}: confidence {answer.confidence:.3f} {sign} "
+        f"τ = {answer.threshold:g}, at T = {answer.temperature:g}."
+    )
+
+
+def _feature_trace(seen: Observation) -> go.Figure:
+    sight = seen.sight
+    try:
+        match = seen.comparison(VISION)
+    except NothingToDrawError:
+        encoder = chosen_encoder(VISION, seen.recogniser.settings)
+        return seeing.feature_trace(encoder.perceive(sight).code, encoder=encoder.name)
+    remembered = match.label, match.prototype
+    return seeing.feature_trace(match.percept.code, remembered, encoder=match.encoder.name)
+
+
+def _brain_graph(seen: Observation) -> go.Figure:
+    return coupling.brain_graph(seen.sight, seen.heard, edge_threshold=seen.edge_threshold)
+
+
+def _spoken_output(seen: Observation) -> go.Figure:
+    judged, duration = seen.speech()
+    return hearing.spoken_output(judged, label=seen.closest, duration=duration)
+
+
+def _concept_map(seen: Observation) -> go.Figure:
+    closest = seen.answer.best if seen.stimuli else None
+    return concept_map.concept_map(seen.maps(), seen.strengths(), closest=closest)
+
+
+CATALOGUE = {
+    "probabilities": Entry(
+        "Probabilities",
+        "Why this answer",
+        "The likeliest concepts compete with “unknown”. A name is given only if its bar reaches τ.",
+        lambda seen: reasons.probabilities(seen.contest),
+    ),
+    "why-picture": Entry(
+        "The closest picture",
+        "Why this answer",
+        "The picture beside the nearest example of the closest concept, and how the two differ. "
+        "A map of the difference lies as the remembered view does.",
+        lambda seen: reasons.why_picture(seen.comparison(VISION)),
+    ),
+    "why-voice": Entry(
+        "The closest word",
+        "Why this answer",
+        "The word beside the nearest take of the closest concept. Where the encoder aligns them, "
+        "the path pairs their frames: off the diagonal, one is slower than the other.",
+        lambda seen: reasons.why_voice(seen.comparison(HEARING)),
+    ),
+    "why-senses": Entry(
+        "The closest readings",
+        "Why this answer",
+        "Each added sense's reading beside the nearest one of the closest concept.",
+        lambda seen: reasons.why_readings(seen.added_comparisons()),
+    ),
+    "vision-it": Entry(
+        "Vision IT panel",
+        "Seeing",
+        "The box is where the eye looks. ON cells answer to light on dark, OFF cells to dark on "
+        "light, and V1 to edges. The innate encoder pools these maps; others read the picture.",
+        lambda seen: seeing.vision_it_panel(seen.sight),
+    ),
+    "vision-trace": Entry(
+        "Vision feature trace",
+        "Seeing",
+        "The numbers that stand for the picture. In the innate code, shape comes before colour.",
+        _feature_trace,
+    ),
+    "cochleagram": Entry(
+        "Cochleagram",
+        "Hearing",
+        "The recording in each band, and the span taken for the word. A band spikes when it is "
+        "strong and beats its neighbours.",
+        lambda seen: hearing.cochleagram(seen.heard),
+    ),
+    "band-profile": Entry(
+        "Band profile",
+        "Hearing",
+        "The word's mean level in each band, the background taken from it, and the firing rates.",
+        lambda seen: hearing.band_profile(seen.heard),
+    ),
+    "voice-helix": Entry(
+        "Voice helix",
+        "Hearing",
+        "The backbone is the word's energy in time. The filaments are its five strongest bands, "
+        "thicker and brighter where they are louder. Drag to turn it.",
+        lambda seen: helix.voice_helix(seen.heard),
+    ),
+    "co-firing": Entry(
+        "Co-firing",
+        "Together",
+        "The most active visual units (an edge's angle and its quarter of the fovea, or a hue) "
+        "times the bands that spike. A lesson wires these units to these bands.",
+        lambda seen: coupling.co_firing(seen.sight, seen.heard),
+    ),
+    "brain-graph": Entry(
+        "Brain graph",
+        "Together",
+        "Visual units on the left, bands on the right. An edge joins a unit to a spiking band if "
+        "the product of their activities reaches the threshold. The places are a metaphor.",
+        _brain_graph,
+    ),
+    "curiosity": Entry(
+        "Curiosity",
+        "Learning",
+        "How much this word would teach if it were taught now. What is unforeseen, of middling "
+        "complexity and unusual raises the modulator; a harsh take closes the gates.",
+        lambda seen: learning.curiosity_over_time(seen.curiosity),
+    ),
+    "synapses": Entry(
+        "Synapses",
+        "Learning",
+        "Which band has learnt to predict which, and what the latest recording taught changed.",
+        lambda seen: learning.synapse_matrix(seen.synapses),
+    ),
+    "speech": Entry(
+        "Spoken output",
+        "Memory",
+        "The closest concept's remembered word, and the brain's own speech through its cochlea.",
+        _spoken_output,
+    ),
+    "concept-map": Entry(
+        "Map of concepts",
+        "Memory",
+        "Concepts that seem alike lie close; larger dots are stronger. A flat map shows only part "
+        "of each distance, so a stranger may seem nearer than it is.",
+        _concept_map,
+    ),
+}
