@@ -24,6 +24,7 @@ TABS = [
     "Teach",
     "Live",
     "Memory",
+    "Figures",
     "Settings",
 ]
 

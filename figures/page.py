@@ -93,8 +93,7 @@ function offerKeys() {
   }
   plot.querySelectorAll(".slider-group").forEach((control, index) => {
     const now = () => plot.layout.sliders[index].active ?? 0, {steps} = plot.layout.sliders[index];
-    const go = at => steps[at]
-      && Plotly[steps[at].method](plot, ...steps[at].args).catch(overtaken);
+    const go = at => steps[at] && Plotly[steps[at].method](plot, ...steps[at].args);
     const announce = () => {
       const aria = {label: "Time", valuemax: steps.length - 1, valuenow: now()};
       for (const [key, value] of Object.entries({...aria, valuetext: steps[now()].label})) {
@@ -110,8 +109,8 @@ function offerKeys() {
   });
 }
 
-// Plotly rejects, without a reason, an animation that a later one interrupts.
-const overtaken = error => { if (error) throw error; };
+// Plotly rejects, without a reason, an animation that is paused or overtaken.
+addEventListener("unhandledrejection", event => event.reason ?? event.preventDefault());
 
 const loadPlotly = () => window.Plotly ?? new Promise((onload, onerror) => document.head.append(
   Object.assign(document.createElement("script"), {src: plot.dataset.plotly, onload, onerror})));
