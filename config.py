@@ -88,6 +88,7 @@ class Settings(BaseSettings):
     vision_encoder: VisionEncoder = "innate"
     hearing_encoder: HearingEncoder = "innate"
     onnx_model: Path | None = None
+    onnx_scaling: Literal["imagenet", "signed", "unit", "raw"] = "imagenet"
 
     # Plasticity
     eta_hebb: NonNegative = 5e-3

@@ -7,12 +7,15 @@ from config import Settings
 from errors import SettingsError
 from innate_hearing import InnateHearing
 from innate_vision import InnateVision
+from pretrained.faces import Faces
+from pretrained.onnx_model import OnnxModel
+from pretrained.words import Words
 from senses import HEARING, VISION, Encoder, EncoderId
 from thesis_senses import ThesisHearing, ThesisVision
 
 _KINDS: dict[str, tuple[type[Encoder], ...]] = {
-    VISION: (InnateVision, ThesisVision),
-    HEARING: (InnateHearing, ThesisHearing),
+    VISION: (InnateVision, ThesisVision, Faces, OnnxModel),
+    HEARING: (InnateHearing, ThesisHearing, Words),
 }
 
 

@@ -17,7 +17,13 @@ class ThesisVision(Encoder):
     name = "thesis"
     floor = 0.002
     calibration = Calibration(
-        typical=0.02, stranger=0.05, bias=1.0, slope=4.0, spread=1.0, background=1.0, experience=0.0
+        typical=0.021,
+        stranger=0.052,
+        bias=1.7,
+        slope=4.9,
+        spread=2.4,
+        background=2.3,
+        experience=1.7,
     )
 
     def encode(self, stimulus: Sight) -> Percept:
@@ -38,7 +44,13 @@ class ThesisHearing(Encoder):
     depends_on = COCHLEA_SETTINGS
     floor = 0.002
     calibration = Calibration(
-        typical=0.08, stranger=0.2, bias=1.0, slope=3.0, spread=1.0, background=1.0, experience=0.0
+        typical=0.023,
+        stranger=0.051,
+        bias=0.9,
+        slope=3.2,
+        spread=0.1,
+        background=1.3,
+        experience=0.5,
     )
 
     def encode(self, stimulus: Cochleagram) -> Percept:
