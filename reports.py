@@ -204,7 +204,7 @@ header p { font-size: 1.08rem }
 nav { display: flex; flex-wrap: wrap; gap: .4rem }
 nav a { padding: .2rem .75rem; border-radius: 1rem; background: #e8f2f8; color: #005a8d;
   font-size: .9rem; text-decoration: none }
-.table { margin: 1.25rem 0; max-height: 40rem; overflow: auto }
+.table { margin: 1.25rem 0; max-height: 75rem; overflow: auto }
 table { border-collapse: collapse; font-size: .92rem; font-variant-numeric: tabular-nums;
   min-width: min(100%, 28rem) }
 caption { padding-bottom: .4rem; font-weight: 600; text-align: left }

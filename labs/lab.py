@@ -33,6 +33,16 @@ class Parameters(BaseModel):
             raise SettingsError(_explain(error, type(self))) from None
 
 
+def bounded(default: float, low: float, high: float, title: str, description: str) -> Any:
+    """A numeric field of Parameters."""
+    return Field(default, ge=low, le=high, title=title, description=description)
+
+
+def stage(progress: Progress, index: int, count: int, name: str) -> Progress:
+    """The progress of one of `count` equal stages, reported as part of the whole."""
+    return lambda done, doing: progress((index + done) / count, f"{name}: {doing}")
+
+
 P = TypeVar("P", bound=Parameters)
 
 
@@ -45,6 +55,7 @@ class Lab(Generic[P]):
     parameters: type[P]
     experiment: Callable[[P, Path | None, Progress], Report]
     takes_brain: bool = False  # the data may also be a brain file
+    takes_data: bool = True  # False where the paper's stimuli are abstract
 
     def run(
         self, values: Mapping[str, Any], data: Path | None = None, progress: Progress = no_progress
@@ -62,6 +73,8 @@ class Lab(Generic[P]):
         )
 
     def _checked_hashes(self, data: Path) -> dict[str, str]:
+        if not self.takes_data:
+            raise InputError(f"The {self.name} lab takes no data. {self.data_hint}")
         if not (data.is_dir() or (self.takes_brain and data.is_file())):
             problem = "is not a folder" if data.exists() else "does not exist"
             raise InputError(f"{data} {problem}. {self.data_hint}")
