@@ -23,8 +23,10 @@ from tabs.warm_up import warm_up
 TABS = [
     "Teach",
     "Live",
-    "Memory",
     "Figures",
+    "Memory",
+    "Evaluate",
+    "Labs",
     "Settings",
 ]
 

@@ -18,7 +18,6 @@ LOADING = [
     ("Add its concepts to these", "add"),
     ("Switch to it, and keep a copy of this one", "swap"),
 ]
-START_DOWNLOAD = 'watch("value", () => element.querySelector("[data-start]")?.click());'
 
 Updates = dict[Any, Any]
 
@@ -26,9 +25,16 @@ Updates = dict[Any, Any]
 def build(brain: Brain, tab: gr.Tab, selection: gr.State) -> None:
     browsing = gr.State(Browsing())
     with gr.Row(elem_id="memory-tools"):
-        search = gr.Textbox(label="Find", placeholder="Find a concept", container=False, scale=2)
+        search = gr.Textbox(
+            label="Find",
+            placeholder="Find a concept",
+            container=False,
+            max_lines=1,
+            scale=2,
+            elem_id="find",
+        )
         undo = gr.Button("Nothing to undo", size="md", interactive=False)
-    status = panel("memory-status", script=START_DOWNLOAD)
+    status = panel("memory-status")
     concepts = panel("concepts")
     with gr.Column(elem_classes="card"):
         panel("file-heading", "<h2>The brain's file</h2>" + hint("All it knows is in one file."))
@@ -66,7 +72,7 @@ def build(brain: Brain, tab: gr.Tab, selection: gr.State) -> None:
 
     listen = partial(gr.on, outputs=outputs, show_progress="hidden")
     listen(tab.select, explained(find), [browsing, search])
-    listen(search.input, explained(find), [browsing, search], trigger_mode="always_last")
+    listen(search.change, explained(find), [browsing, search], trigger_mode="always_last")
     listen(undo.click, explained(take_back), browsing)
     listen(load.upload, explained(take_on), [browsing, load, loading])
     listen(download.click, explained(lambda: {status: _copy(brain)}))

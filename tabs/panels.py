@@ -17,6 +17,7 @@ from tabs.shared import ASSETS, asset, explained
 
 # For the `js` of a Gradio button: finish any recording or upload first, so that it counts.
 WHEN_SETTLED = "async (...inputs) => { await window.babyai.settled(); return inputs; }"
+_CONNECT = 'const send = babyai.connect(element, (detail) => trigger("submit", detail), watch);\n'
 
 
 def render(template: str, **values: Any) -> str:
@@ -25,14 +26,17 @@ def render(template: str, **values: Any) -> str:
 
 
 def panel(elem_id: str, content: str = "", *, script: str = "", **options: Any) -> gr.HTML:
-    """Reports the data-* attributes of a pressed [data-action], and the fields of its form."""
+    """Reports the data-* attributes of a pressed [data-action], and the fields of its form.
+
+    Whenever it is redrawn, its [data-start] sound plays, or its [data-start] link is followed.
+    """
     return gr.HTML(
         content,
         elem_id=elem_id,
         elem_classes="panel",
         apply_default_css=False,
         head=f"<script>{asset('page.js')}</script><script>{asset('devices.js')}</script>",
-        js_on_load=f'const send = babyai.connect(element, (x) => trigger("submit", x));\n{script}',
+        js_on_load=_CONNECT + script,
         **options,
     )
 

@@ -43,7 +43,7 @@ def check_address(settings: Settings) -> None:
         socket.create_server((host, settings.port), family=family).close()
     except OSError as error:
         raise SettingsError(
-            f"Cannot listen on {settings.host}:{settings.port}: {os.strerror(error.errno or 0)}. "
+            f"Cannot listen on {settings.host}: {error.strerror}. "
             "If BabyAI is running already, open it there; or choose another with --port or "
             "BABYAI_PORT."
         ) from None
@@ -52,17 +52,36 @@ def check_address(settings: Settings) -> None:
 @contextmanager
 def private_uploads() -> Iterator[None]:
     """Gradio serves all of its temporary folder, which by default every Gradio app shares."""
-    with tempfile.TemporaryDirectory(prefix="babyai-", ignore_cleanup_errors=True) as folder:
-        os.environ["GRADIO_TEMP_DIR"] = os.path.realpath(folder)
-        try:
-            yield
-        finally:
-            del os.environ["GRADIO_TEMP_DIR"]
+    with (
+        tempfile.TemporaryDirectory(prefix="babyai-", ignore_cleanup_errors=True) as folder,
+        _variable("GRADIO_TEMP_DIR", os.path.realpath(folder)),
+    ):
+        yield
+
+
+@contextmanager
+def _variable(name: str, value: str) -> Iterator[None]:
+    before = os.environ.get(name)
+    os.environ[name] = value
+    try:
+        yield
+    finally:
+        del os.environ[name]
+        os.environ.update({} if before is None else {name: before})
 
 
 @contextmanager
 def serving(page: gr.Blocks, settings: Settings) -> Iterator[str]:
     """Serve the page from another thread, and give its address."""
+    with _variable("no_proxy", "*"):  # Gradio calls itself at the start, which a proxy would break
+        address = _start(page, settings)
+    try:
+        yield address
+    finally:
+        page.close(verbose=False)
+
+
+def _start(page: gr.Blocks, settings: Settings) -> str:
     password = settings.password.get_secret_value().encode() if settings.password else None
 
     def admits(user: str, given: str) -> bool:
@@ -90,10 +109,7 @@ def serving(page: gr.Blocks, settings: Settings) -> Iterator[str]:
         run_history=False,
         enable_monitoring=False,
     )
-    try:
-        yield address
-    finally:
-        page.close(verbose=False)
+    return address
 
 
 class Fence:

@@ -5,6 +5,7 @@ from typing import Any
 
 import gradio as gr
 
+from arrays import Progress, no_progress
 from brain import Brain
 from config import Settings
 from errors import BabyAIError
@@ -12,6 +13,7 @@ from tabs.panels import panel, render
 from tabs.replies import news
 from tabs.shared import explained, hint
 
+USEFUL_T = (0.01, 1.0)
 VISION_ENCODERS = {
     "innate": "shape and colour, with no pretrained weights",
     "thesis": "the thesis's own descriptor, as a baseline",
@@ -34,6 +36,15 @@ def build(brain: Brain, tab: gr.Tab, selection: gr.State) -> None:
             _build_encoders(brain, tab)
 
 
+def switch_encoders(brain: Brain, eye: str, ear: str, progress: Progress = no_progress) -> str:
+    """What came of it. A refusal stays on the page, for it may hold a command to copy."""
+    try:
+        brain.configure(progress, vision_encoder=eye, hearing_encoder=ear)
+    except BabyAIError as error:
+        return render("trouble", text=str(error), restorable=False)
+    return news(f"It now sees with “{eye}” and hears with “{ear}”.")
+
+
 def _build_decision(brain: Brain, tab: gr.Tab) -> None:
     panel("decision-heading", "<h2>How sure it must be</h2>")
     usual = {key: Settings.model_fields[key].default for key in ("tau_threshold", "temp_softmax")}
@@ -45,8 +56,7 @@ def _build_decision(brain: Brain, tab: gr.Tab) -> None:
         info="Below this probability it says “I don't know”. Higher is more cautious.",
     )
     temperature = gr.Slider(
-        minimum=0.01,
-        maximum=1,
+        *USEFUL_T,
         value=usual["temp_softmax"],
         step=0.01,
         label="Temperature T",
@@ -59,8 +69,10 @@ def _build_decision(brain: Brain, tab: gr.Tab) -> None:
     outputs = [threshold, temperature, status]
 
     @explained
-    def current(said: str = "") -> tuple[float, float, str]:
-        return brain.settings.tau_threshold, brain.settings.temp_softmax, said
+    def current(said: str = "") -> tuple[float, gr.Slider, str]:
+        t = brain.settings.temp_softmax  # the environment may have set it beyond the slider's ends
+        slider = gr.Slider(minimum=min(t, USEFUL_T[0]), maximum=max(t, USEFUL_T[1]), value=t)
+        return brain.settings.tau_threshold, slider, said
 
     @explained
     def apply(tau: float, t: float) -> Any:
@@ -96,11 +108,7 @@ def _build_encoders(brain: Brain, tab: gr.Tab) -> None:
         ear: str,
         progress: Callable[..., None] = gr.Progress(),  # noqa: B008
     ) -> Any:
-        try:
-            brain.configure(progress, vision_encoder=eye, hearing_encoder=ear)
-        except BabyAIError as error:  # it stays on the page, for it may hold a command to copy
-            return current(render("trouble", text=str(error), restorable=False))
-        return current(news(f"It now sees with “{eye}” and hears with “{ear}”."))
+        return current(switch_encoders(brain, eye, ear, progress))
 
     tab.select(current, None, outputs, show_progress="hidden")
     switch.click(apply, [vision, hearing], outputs, show_progress_on=status)

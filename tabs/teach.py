@@ -8,7 +8,7 @@ from typing import Any
 import gradio as gr
 
 from brain import Brain
-from errors import InputError, StoreError
+from errors import BabyAIError, StoreError
 from readings import read_table
 from stimuli import sense_name
 from tabs import replies, trays, typed_readings
@@ -35,20 +35,18 @@ def build(brain: Brain, tab: gr.Tab, selection: gr.State) -> None:
         ([board.recognise.click], do.recognise),
         ([board.confirm.click], do.confirm),
         ([board.speak.click], do.speak),
+        ([board.audition.click], do.audition),
     ):
         listen(triggers, explained(handler), form, js=WHEN_SETTLED)
     slow = partial(listen, show_progress="minimal")
-    slow(board.practise.click, explained(do.practise), form, show_progress_on=board.in_hand)
+    slow(board.practise.click, explained(do.practise), form, show_progress_on=board.practice)
     slow(board.examples.click, explained(do.examples), selection, show_progress_on=board.known)
     listen(page_load(), do.begin, selection, outputs=[*board.outputs, board.method])
     listen(tab.select, explained(do.redraw), selection)
-    listen(board.readings.input, do.note, [selection, board.readings], trigger_mode="always_last")
+    listen(board.readings.change, do.note, [selection, board.readings], trigger_mode="always_last")
     listen(board.table.upload, explained(do.read_csv), [selection, board.sense, board.table])
     board.folder.upload(
-        explained(do.teach_folder),
-        selection,
-        [*board.outputs, board.course],
-        show_progress_on=board.course,
+        explained(do.teach_folder), selection, board.outputs, show_progress_on=board.course
     )
     on_action([board.picture_sources, board.pictures], do.pictures, selection, board.outputs)
     on_action([board.recording_sources, board.recordings], do.recordings, selection, board.outputs)
@@ -81,9 +79,13 @@ class Handlers:
         name, manner, force_top = self._name(form), self._manner(form), form[self._board.force_top]
         return {self._board.speech: self._teacher(form).speak(name, manner, force_top=force_top)}
 
+    def audition(self, form: Form) -> Updates:
+        """Speak, with the player beside the controls."""
+        return {self._board.practice: self.speak(form)[self._board.speech]}
+
     def practise(self, form: Form) -> Updates:
         player = self._teacher(form).practise(self._name(form), self._manner(form))
-        return {self._board.speech: player}
+        return {self._board.practice: player}
 
     def examples(self, held: Selection) -> Updates:
         return self._replied(held, Teacher(self._brain, held).load_examples())
@@ -107,9 +109,9 @@ class Handlers:
 
     def note(self, held: Selection, text: str) -> Updates:
         """Follow the typing. A half-typed line is no error until a button is pressed."""
-        with suppress(InputError):
+        with suppress(BabyAIError):
             if self._take_readings(held, text):
-                return self._replied(held, "")
+                return self.redraw(held)
         return gr.skip()
 
     def read_csv(self, held: Selection, sense: str, file: str) -> Updates:

@@ -46,7 +46,7 @@ class Board:
     @property
     def outputs(self) -> list[Any]:
         panels = self.known, self.pictures, self.recordings, self.in_hand, self.reply, self.speech
-        return [*panels, self.name, self.readings]
+        return [*panels, self.practice, self.course, self.name, self.readings]
 
     def showing(self, held: Selection, labels: list[str]) -> dict[Any, Any]:
         return {
@@ -59,7 +59,11 @@ class Board:
     def _add_buttons(self) -> None:
         panel("ask-heading", '<h2><span class="step">3</span> Teach it, or ask it</h2>')
         self.name = gr.Textbox(
-            label="Name", placeholder="Its name, such as cup", max_lines=1, container=False
+            label="Name",
+            placeholder="Its name, such as cup",
+            max_lines=1,
+            container=False,
+            elem_id="name",
         )
         with gr.Row(elem_id="verbs"):
             self.enrol = gr.Button("Enrol", variant="primary")
@@ -71,7 +75,7 @@ class Board:
         self.speech = panel("speech")
 
     def _add_speech_controls(self) -> None:
-        self.aloud = gr.Checkbox(True, label="Say the name when it recognises a picture")
+        self.aloud = gr.Checkbox(True, label="Say the name of what it recognises")
         self.force_top = gr.Checkbox(
             False, label="Force top: Speak says the closest, even if unsure"
         )
@@ -81,14 +85,16 @@ class Board:
             gr.Slider(*CONTROL_RANGES[key], value=usual, step=0.05, label=label, info=info)
             for key, (label, info, usual) in SLIDERS.items()
         ]
-        self.practise = gr.Button("Practise this word", size="md")
-        panel("practice", hint("It says the word over, listens, and keeps what sounds closer."))
+        with gr.Row():
+            self.audition = gr.Button("Try it", size="md", min_width=100)
+            self.practise = gr.Button("Practise", size="md", min_width=100)
+        about = "In practice it says the word over, listens, and keeps what sounds closer."
+        self.practice = panel("practice", hint(about), min_height=48)
 
     def _add_folder(self) -> None:
-        layout = "Choose a folder with a sub-folder for each name: cup/1.jpg, cup/1.wav, key/1.jpg."
-        panel("folder-layout", hint(layout))
+        layout = "It needs a sub-folder for each name: cup/1.jpg, cup/1.wav, key/1.jpg."
         self.folder = folder_picker("Choose a folder", elem_id="folder")
-        self.course = panel("course")
+        self.course = panel("course", hint(layout), min_height=48)
 
     def _add_senses(self) -> None:
         self.readings = gr.Textbox(
@@ -117,7 +123,7 @@ def _in_hand(held: Selection) -> str:
     counts = [("picture", len(held.pictures.chosen)), ("recording", len(held.recordings.chosen))]
     counts += [(f"{sense} reading", len(rows)) for sense, rows in held.readings.items()]
     if held.is_empty:
-        return "Enrol teaches it the name. Recognise asks it for the name."
+        return "Enrol teaches it a name; Recognise asks for one."
     text = f"Selected: {', '.join(counted(count, noun) for noun, count in counts if count)}."
     several = any(count > 1 for _, count in counts)
     return text + " Enrol learns them all; Recognise takes the last of each." * several

@@ -9,7 +9,8 @@ let running = null;
 
 async function ask(kind, data) {
   const reply = await server.sense({ kind, data });
-  if (!reply || reply.error) throw new Error(reply?.error ?? "BabyAI did not answer. Is it still running?");
+  if (!reply) throw new Error("BabyAI did not answer. Is it still running?");
+  babyai.warn(element, reply.error ?? ""); // the next frame may be fine
   if (reply.html && running) find(".thought").innerHTML = reply.html;
   return reply;
 }
@@ -43,7 +44,7 @@ async function hear(microphone, isOn) {
   while ((await pause(SOUND_MS), isOn())) {
     if (microphone.seconds() < SOUND_MS / 1000) continue;
     microphone.forget(microphone.seconds() - BACKLOG_SECONDS);
-    const { label, used } = await ask("sound", await encoded(microphone.recording()));
+    const { label, used = Infinity } = await ask("sound", await encoded(microphone.recording()));
     microphone.forget(used);
     if (await say(label)) {
       await pause(SOUND_MS);

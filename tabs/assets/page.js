@@ -11,12 +11,14 @@ window.babyai = (() => {
   }
 
   // A message may be a promise, such as an upload: it keeps its place in the line.
-  function connect(element, trigger) {
+  function connect(element, trigger, watch) {
     function send(message) {
+      element.ariaBusy = true;
       line = line
         .then(() => message)
         .then((detail) => new Promise((resolve) => ((answered = resolve), trigger(detail))))
-        .catch((error) => warn(element, `That did not reach BabyAI: ${error.message}`));
+        .catch((error) => warn(element, `That did not reach BabyAI: ${error.message}`))
+        .finally(() => (element.ariaBusy = false));
       return line;
     }
     element.addEventListener("click", (event) => {
@@ -29,6 +31,11 @@ window.babyai = (() => {
       const form = event.target;
       send({ ...form.dataset, ...event.submitter?.dataset, ...Object.fromEntries(new FormData(form)) });
       form.reset();
+    });
+    // Not `autoplay`: Gradio parses a second copy of the HTML, and that would play too.
+    watch("value", () => {
+      element.querySelector("audio[data-start]")?.play().catch(() => {}); // its button remains
+      element.querySelector("a[data-start]")?.click();
     });
     return send;
   }

@@ -17,9 +17,18 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from brain import Brain
+from starter_set import write_starter_set
 
 ROOT = Path(__file__).parents[2]
 PATIENCE_SECONDS = 90
+# Counts the sounds that really begin to play, in window.soundsPlayed.
+COUNT_SOUNDS = """
+    window.soundsPlayed = 0;
+    const play = HTMLMediaElement.prototype.play;
+    HTMLAudioElement.prototype.play = function () {
+        return play.call(this).then(() => window.soundsPlayed++);
+    };
+"""
 
 
 class App:
@@ -90,7 +99,7 @@ def brain(app):
 
 @pytest.fixture(scope="session")
 def devices(tmp_path_factory):
-    """What Chromium's devices play: put a WAV at microphone.wav, or a JPEG at camera.mjpeg."""
+    """What Chromium's devices loop: put a WAV at microphone.wav, or a JPEG at camera.mjpeg."""
     return tmp_path_factory.mktemp("devices")
 
 
@@ -103,7 +112,7 @@ def browser(unavailable, devices):
     arguments = [
         "--use-fake-device-for-media-stream",
         "--use-fake-ui-for-media-stream",
-        f"--use-file-for-fake-audio-capture={devices / 'microphone.wav'}%noloop",
+        f"--use-file-for-fake-audio-capture={devices / 'microphone.wav'}",
         f"--use-file-for-fake-video-capture={devices / 'camera.mjpeg'}",
         "--enable-unsafe-swiftshader",  # WebGL without a graphics card
     ]
@@ -116,7 +125,7 @@ def open_page(browser):
     """Opens an app in a new window. A console error or an outside request fails the test."""
     contexts, faults = [], []
 
-    def open_page(app, *, width=1280, height=900, dark=False):
+    def open_page(app, *, width=1280, height=900, dark=False, visit=True):
         def check_request(request):
             if not request.url.startswith((app.url, "data:", "blob:", "file:", "about:")):
                 faults.append(f"outside request: {request.url}")
@@ -133,8 +142,10 @@ def open_page(browser):
         context.on("request", check_request)
         context.on("console", check_message)
         context.on("weberror", lambda fault: faults.append(f"uncaught: {fault.error}"))
+        context.add_init_script(COUNT_SOUNDS)
         page = context.new_page()
-        page.goto(app.url)
+        if visit:
+            page.goto(app.url)
         return page
 
     yield open_page
@@ -154,6 +165,16 @@ def page(app, brain, open_page):
 @pytest.fixture(scope="session")
 def open_tab():
     return lambda page, name: page.get_by_role("tab", name=name, exact=True).click()
+
+
+@pytest.fixture(scope="session")
+def press():
+    return lambda within, name: within.get_by_role("button", name=name, exact=True).click()
+
+
+@pytest.fixture(scope="session")
+def starter(tmp_path_factory):
+    return write_starter_set(tmp_path_factory.mktemp("starter"))
 
 
 @pytest.fixture(scope="session")
