@@ -1,0 +1,115 @@
+"""The few kinds of chart that the evaluation draws."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from arrays import FloatArray
+from evaluation.inference import Estimate
+from figures import style
+
+SHARE_AXIS = {"range": [-0.03, 1.03]}
+ROW_PIXELS = 16
+LABEL_LETTERS = 18
+DIAGONAL = {
+    "x": [0, 1],
+    "y": [0, 1],
+    "mode": "lines",
+    "line": {"color": style.MUTED, "dash": "dot", "width": 1},
+    "showlegend": False,
+    "hoverinfo": "skip",
+}
+
+
+def curve(name: str, x: FloatArray, y: FloatArray) -> style.Trace:
+    return {"name": name, "x": x.round(4).tolist(), "y": y.round(4).tolist(), "mode": "lines"}
+
+
+def points(name: str, by_x: Mapping[Any, Estimate]) -> style.Trace:
+    """A line through means, with their intervals."""
+    estimates = list(by_x.values())
+    return {
+        "name": name,
+        "x": list(by_x),
+        "y": [each.mean for each in estimates],
+        "error_y": _errors(estimates),
+        "mode": "lines+markers",
+    }
+
+
+def marker(x: float, text: str) -> dict[str, Any]:
+    """A labelled upright line, for a layout's `shapes`."""
+    return {
+        "type": "line",
+        "line": {"color": style.MUTED, "dash": "dash", "width": 1},
+        "label": {"text": text, "textposition": "start", "yanchor": "bottom", "textangle": 0},
+    } | {"x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1}
+
+
+def dots(
+    series: Mapping[str, Mapping[str, Estimate]], *, title: str, x: str, **layout: Any
+) -> go.Figure:
+    """A row for each condition, and in it a mean with its interval for each series."""
+    traces = [
+        {
+            "name": name,
+            "y": list(rows),
+            "x": [each.mean for each in rows.values()],
+            "error_x": _errors(list(rows.values())),
+            "mode": "markers",
+            "marker": {"size": 9},
+            "orientation": "h",
+        }
+        for name, rows in series.items()
+    ]
+    count = max(map(len, series.values()))
+    return style.figure(
+        traces,
+        title=title,
+        x=x,
+        height=170 + ROW_PIXELS * count * (len(series) + 1),
+        yaxis={"type": "category", "autorange": "reversed"},
+        scattermode="group",
+        scattergap=0.5,
+        **layout,
+    )
+
+
+def confusion(shares: FloatArray, rows: Sequence[str], columns: Sequence[str]) -> go.Figure:
+    """Cells are placed by number, since shortened labels may coincide."""
+    heatmap = {
+        "type": "heatmap",
+        "z": shares.round(3).tolist(),
+        "text": [[style.plain(f"{row} → {column}") for column in columns] for row in rows],
+        "hovertemplate": "%{text}: %{z}<extra></extra>",
+        "colorscale": [[0, "white"], [0.1, "#C6DFEE"], [1, style.PALETTE[0]]],
+        "colorbar": {"title": {"text": "Share of the row"}},
+        "zmin": 0,
+        "zmax": 1,
+    }
+    return style.figure(
+        [heatmap],
+        title="Confusion matrix",
+        x="Its answer",
+        y="The truth",
+        height=280 + ROW_PIXELS * len(rows),
+        xaxis=_ticks(columns) | {"tickangle": -60},
+        yaxis=_ticks(rows) | {"autorange": "reversed"},
+    )
+
+
+def _ticks(names: Sequence[str]) -> dict[str, Any]:
+    short = [name[:LABEL_LETTERS] + "…" * (len(name) > LABEL_LETTERS) for name in names]
+    return {
+        "tickvals": list(range(len(names))),
+        "ticktext": [style.plain(name) for name in short],
+        "tickfont": {"size": 11},
+        "showgrid": False,
+    }
+
+
+def _errors(estimates: Sequence[Estimate]) -> dict[str, Any]:
+    reach = np.nan_to_num([each.high - each.mean for each in estimates])
+    return {"type": "data", "array": reach.tolist(), "thickness": 1, "width": 3}

@@ -1,0 +1,125 @@
+"""Sweep T and τ over answers that were already given, and recommend a pair."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from arrays import FloatArray
+from config import Settings
+from evaluation import charts
+from evaluation.inference import Key, Measures, Scores, under
+from evaluation.pupils import Exam
+from figures import style
+from reports import Section, Table
+
+# The thesis's range of 0.02 to 0.5, and a little of each side.
+TEMPERATURES = (
+    *(0.005, 0.01, 0.02, 0.03, 0.04, 0.05, 0.06, 0.07, 0.08, 0.09),
+    *(0.1, 0.12, 0.14, 0.17, 0.2, 0.25, 0.3, 0.4, 0.5, 1.0),
+)
+THRESHOLDS = tuple(step / 20 for step in range(20))
+TOLERANCE = 0.002  # in NLL or F1: a smaller gain is no reason to move a setting
+
+
+@dataclass(frozen=True)
+class OperatingPoint:
+    temperature: float
+    threshold: float
+
+    @property
+    def settings(self) -> dict[str, float]:
+        """For `brain.configure(**point.settings)`."""
+        return {"temp_softmax": self.temperature, "tau_threshold": self.threshold}
+
+    def __str__(self) -> str:
+        return f"T = {self.temperature:g} and τ = {self.threshold:g}"
+
+
+def measure(exam: Exam) -> Scores:
+    for temperature in TEMPERATURES:
+        outcomes = exam.outcomes(temperature=temperature)
+        yield from under(("temperature", temperature), outcomes.calibration())
+
+
+class Sweep:
+    def __init__(self, exams: list[Exam], measures: Measures, settings: Settings) -> None:
+        self._exams = exams
+        self.current = OperatingPoint(settings.temp_softmax, settings.tau_threshold)
+        self._nll = np.array([measures["temperature", each, "nll"] for each in TEMPERATURES])
+        self._f1: dict[float, FloatArray] = {}
+
+    def best(self, *, without: int | None = None) -> OperatingPoint:
+        """The T of least NLL, then the τ of greatest open F1, over all episodes or all but one."""
+        used = np.arange(len(self._exams)) != without
+        temperature = _choose(TEMPERATURES, self._nll[:, used].mean(1), self.current.temperature)
+        f1 = self._open_f1(temperature)[:, used].mean(1)
+        return OperatingPoint(temperature, _choose(THRESHOLDS, -f1, self.current.threshold))
+
+    def scores(self, episode: int) -> dict[Key, float]:
+        """One episode at the current point, and at the point that the others recommend."""
+        exam, scores = self._exams[episode], dict[Key, float]()
+        for name, point in ("current", self.current), ("tuned", self.best(without=episode)):
+            outcomes, tau = exam.outcomes(temperature=point.temperature), point.threshold
+            own = outcomes.calibration() | outcomes.decisions(tau)
+            scores |= under(("point", name), own | {"coverage": outcomes.coverage(tau)})
+        outcomes = exam.outcomes(temperature=self.best().temperature)
+        for tau in THRESHOLDS:
+            scores |= under(("threshold", tau), outcomes.decisions(tau))
+        return scores
+
+    def _open_f1(self, temperature: float) -> FloatArray:
+        """(thresholds, episodes)."""
+        if temperature not in self._f1:
+            outcomes = [exam.outcomes(temperature=temperature) for exam in self._exams]
+            self._f1[temperature] = np.array([[o.open_f1(t) for o in outcomes] for t in THRESHOLDS])
+        return self._f1[temperature]
+
+
+def _choose(candidates: tuple[float, ...], losses: FloatArray, current: float) -> float:
+    good = np.array(candidates)[losses <= losses.min() + TOLERANCE]
+    return float(good[np.abs(good - current).argmin()])
+
+
+def section(measures: Measures, sweep: Sweep) -> Section:
+    best = sweep.best()
+    decisions = {"open_f1": "Open F1", "named": "Named", "fooled": "Fooled"}
+    calibration = {"nll": "NLL", "ece": "ECE", "brier": "Brier"}
+    headings = decisions | calibration
+    rows = [
+        (name, *measures.means(("point", key), list(headings)))
+        for key, name in (("current", f"As run: {sweep.current}"), ("tuned", "Tuned"))
+    ]
+
+    def curves(swept: str, names: dict[str, str]) -> list[style.Trace]:
+        values = measures.branches(swept)
+        return [
+            charts.points(name, {value: measures.estimate(swept, value, key) for value in values})
+            for key, name in names.items()
+        ]
+
+    return Section(
+        "Choosing T and τ",
+        f"Recommended for this data: {best}. That T gives the least NLL, and that τ then the "
+        "greatest open F1; among near ties, the nearest to the present setting wins. In the "
+        "“Tuned” row, each episode uses the pair that the other episodes recommend. The best τ "
+        "depends on how often strangers come, so raise it if they are commoner in use than here.",
+        [Table("Before and after tuning", ("Setting", *headings.values()), rows)],
+        {
+            "Temperature sweep": style.figure(
+                curves("temperature", calibration),
+                title="Calibration against T",
+                x="Temperature T",
+                y="Lower is better",
+                xaxis={"type": "log", "tickvals": [0.005, 0.02, 0.07, 0.2, 0.5, 1]},
+                shapes=[charts.marker(best.temperature, "")],
+            ),
+            "Threshold sweep": style.figure(
+                curves("threshold", decisions),
+                title=f"Open F1 against τ, at T = {best.temperature:g}",
+                x="Threshold τ",
+                y="Share",
+                yaxis=charts.SHARE_AXIS,
+                shapes=[charts.marker(best.threshold, "")],
+            ),
+        },
+    )

@@ -1,0 +1,184 @@
+"""Run every study on every episode, and put the report together."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from joblib import Parallel, cpu_count, delayed
+
+from arrays import Progress, no_progress
+from config import Settings
+from encoders import chosen_encoder
+from errors import SettingsError
+from evaluation import hypotheses, operating_point, recognition, resources
+from evaluation.dataset import NOUNS, Dataset, read_dataset
+from evaluation.episodes import FULL, Episode, Plan, draw_episode
+from evaluation.hypotheses import Finding
+from evaluation.inference import Key, Measures
+from evaluation.operating_point import OperatingPoint, Sweep
+from evaluation.pupils import BABYAI, Exam, Pupil
+from evaluation.studies import (
+    alignment,
+    baselines,
+    coupling,
+    learning_curve,
+    mechanisms,
+    retention,
+    robustness,
+    speech,
+)
+from file_formats import FilePath
+from provenance import settings_snapshot
+from reports import Report, Section, Table
+
+STUDIES = (
+    learning_curve,
+    baselines,
+    retention,
+    alignment,
+    speech,
+    robustness,
+    mechanisms,
+    coupling,
+)
+READING, TESTING = 0.08, 0.85  # shares of the progress bar
+NOT_ABOUT_LEARNING = {"brain_json", "host", "keep_examples", "port", "retention_days"}
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    report: Report
+    recommended: OperatingPoint
+
+
+def evaluate(
+    folder: FilePath,
+    *,
+    plan: Plan = FULL,
+    seed: int = 0,
+    settings: Settings | None = None,
+    jobs: int | None = None,
+    progress: Progress = no_progress,
+) -> Evaluation:
+    """Evaluate throwaway brains on a folder of <concept>/<files>, with `jobs` cores or them all."""
+    if seed < 0 or plan.episodes < 2 or (jobs is not None and jobs < 1):
+        raise SettingsError(
+            "An evaluation needs a seed of 0 or more, two episodes and one job at least; "
+            f"got {seed}, {plan.episodes} and {jobs}."
+        )
+    settings = (settings or Settings()).replace(keep_examples=False)
+    data = read_dataset(
+        folder,
+        settings,
+        most_files=plan.files,
+        seed=seed,
+        progress=lambda done, doing: progress(READING * done, doing),
+    )
+    for sense in data.senses:
+        chosen_encoder(sense, settings).prepare()
+
+    def episode(number: int) -> Episode:
+        return draw_episode(data, plan, settings, (seed, number))
+
+    workers = Parallel(
+        min(jobs or cpu_count(), plan.episodes), return_as="generator", max_nbytes=None
+    )
+    exams, scores = list[Exam](), list[dict[Key, float]]()
+    progress(READING, f"Running {plan.episodes} episodes")
+    for exam, own in workers(delayed(_run)(episode(number)) for number in range(plan.episodes)):
+        exams.append(exam)
+        scores.append(own)
+        done = len(exams)
+        progress(READING + TESTING * done / plan.episodes, f"Episode {done} of {plan.episodes}")
+    sweep = Sweep(exams, Measures(scores), settings)
+    measures = Measures([own | sweep.scores(number) for number, own in enumerate(scores)])
+    progress(READING + TESTING, "Timing each operation and drawing the report")
+    report = _report(data, plan, episode(0), exams, measures, sweep)
+    progress(1.0, "Done")
+    return Evaluation(report, sweep.best())
+
+
+def _run(episode: Episode) -> tuple[Exam, dict[Key, float]]:
+    exam = Pupil(episode.settings).learn(episode.lessons).sit(episode.questions)
+    scores = dict(operating_point.measure(exam))
+    for study in STUDIES:
+        scores.update(study.measure(episode))
+    return exam, scores
+
+
+def _report(
+    data: Dataset, plan: Plan, first: Episode, exams: list[Exam], measures: Measures, sweep: Sweep
+) -> Report:
+    findings, costs = hypotheses.judge(measures), resources.measure(first)
+    sections = [
+        recognition.metrics_section(measures, exams),
+        operating_point.section(measures, sweep),
+        hypotheses.section(findings),
+        learning_curve.section(measures),
+        recognition.concepts_section(exams),
+        *recognition.case_sections(exams, data),
+        baselines.section(measures),
+        mechanisms.section(measures),
+        robustness.section(measures),
+        retention.section(measures),
+        alignment.section(measures),
+        speech.section(measures, first),
+        resources.section(costs),
+        _run_section(data, plan, first),
+    ]
+    results: dict[str, Any] = {
+        "data": data.name,
+        "senses": data.senses,
+        "seed": first.seed[0],
+        "plan": asdict(plan),
+        "metrics": {key: measures.mean("learners", BABYAI, key) for key in recognition.GLOSSARY},
+        "recommended": sweep.best().settings,
+        "hypotheses": {each.hypothesis.name: each.as_dict() for each in findings},
+        "measures": measures.as_dict(),
+        "resources": costs,
+        "settings": settings_snapshot(first.settings),
+        "left_out": data.left_out,
+        "data_hashes": data.hashes,
+    }
+    summary = _summary(first, results["metrics"], findings, sweep.best())
+    if data.left_out:
+        summary += " Some of the folder was left out: the report's last section says why."
+    return Report(f"BabyAI on {data.name}", summary, sections, results)
+
+
+def _summary(
+    first: Episode, metrics: dict[str, float], findings: list[Finding], best: OperatingPoint
+) -> str:
+    names: dict[str, list[str]] = {}
+    for finding in sorted(findings, key=lambda finding: finding.verdict != "supported"):
+        names.setdefault(finding.verdict, []).append(finding.hypothesis.name)
+    verdicts = " ".join(f"{key.capitalize()}: {', '.join(own)}." for key, own in names.items())
+    concepts = len(first.taught)
+    return (
+        f"Taught {concepts} concepts from {len(first.lessons) // concepts} examples each, BabyAI "
+        f"picked the right one for {metrics['top1']:.0%} of unseen examples and was sure enough to "
+        f"name it for {metrics['named']:.0%}. It gave a name to {metrics['fooled']:.0%} of "
+        f"strangers.\n\n{verdicts}\n\nRecommended for this data: {best}."
+    )
+
+
+def _run_section(data: Dataset, plan: Plan, first: Episode) -> Section:
+    defaults = {key: field.default for key, field in Settings.model_fields.items()}
+    changes = [
+        (f"BABYAI_{key.upper()}", str(value))
+        for key, value in settings_snapshot(first.settings).items()
+        if getattr(first.settings, key) != defaults[key] and key not in NOT_ABOUT_LEARNING
+    ]
+    tables = [
+        Table("Settings that differ from the defaults", ("Setting", "Value"), changes),
+        Table("Left out", ("Reason",), [(reason,) for reason in data.left_out]),
+    ]
+    strangers = len({question.label for question in first.questions}) - len(first.taught)
+    return Section(
+        "This run",
+        f"It read {len(data.hashes):,} files of {len(data.concepts)} concepts, and asked about "
+        f"{' and '.join(NOUNS[sense] for sense in data.senses)}. With seed {first.seed[0]}, each "
+        f"of {plan.episodes} episodes taught {len(first.taught)} concepts to a new brain and kept "
+        f"{strangers} as strangers, then asked about up to {plan.questions} unseen examples of "
+        "each. results.json has every setting, every episode's scores and each file's SHA-256.",
+        [table for table in tables if table.rows],
+    )

@@ -1,0 +1,146 @@
+"""Throwaway brains on a simulated clock, the variants they come in, and their answers."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, Self
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from answers import Answer, Opinion
+from config import CALIBRATED_TEMPERATURE, THESIS_PROFILE, Settings
+from curiosity import appraise
+from errors import NoSpeechError
+from evaluation.episodes import Example
+from evaluation.metrics import Outcomes
+from learning import teach
+from memory import DAY_SECONDS, Memory, Synapses
+from plasticity import synapses_at
+from recogniser import Recogniser, decide
+from senses import HEARING
+
+BABYAI = "BabyAI"
+THESIS = "Literal thesis"
+NO_CURIOSITY = "Curiosity off"
+NO_DTW = "DTW off"
+NO_GATES = "Safety gates off"
+NO_DECAY = "Decay off"
+DECAY_SWEEP = {f"λ = {rate:g}": rate for rate in (0.0, 1e-3, 5e-3, 1e-2)}
+
+_CHANGES: dict[str, dict[str, Any]] = {
+    BABYAI: {},
+    THESIS: THESIS_PROFILE | {"temp_softmax": CALIBRATED_TEMPERATURE, "cochlea": "fourier"},
+    NO_CURIOSITY: {"use_curiosity": False},
+    NO_DTW: {"use_dtw": False},
+    NO_GATES: {"use_safety_gates": False},
+    NO_DECAY: {"decay_lambda": 0.0, "prune_thresh": 0.0, "half_life_days": 1e12},
+} | {name: {"decay_lambda": rate} for name, rate in DECAY_SWEEP.items()}
+
+_NEWBORN = Memory()
+# Many studies begin with the same lessons, and a Memory never changes, so each is taught once.
+_taught: WeakKeyDictionary[Example, dict[tuple[Memory, Settings, float], Memory]]
+_taught = WeakKeyDictionary()
+
+
+@lru_cache(maxsize=256)
+def changed(settings: Settings, **changes: Any) -> Settings:
+    """`Settings.replace`, remembered: checking settings takes longer than answering a question."""
+    same = all(getattr(settings, key) == value for key, value in changes.items())
+    return settings if same else settings.replace(**changes)
+
+
+def variant_settings(settings: Settings, variant: str) -> Settings:
+    return changed(settings, **_CHANGES[variant])
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    label: str
+    known: bool
+    files: tuple[str, ...]
+    answer: Answer | None  # None: no word could be heard, which counts as "I don't know"
+
+
+@dataclass(frozen=True, eq=False)
+class Exam:
+    trials: list[Trial]
+    settings: Settings
+
+    def outcomes(self, *, temperature: float | None = None, sense: str | None = None) -> Outcomes:
+        """As it answered, or as it would have at another T, or by one of its senses alone."""
+        pairs = [(trial, self._opinion(trial, temperature, sense)) for trial in self.trials]
+        return Outcomes(
+            known=np.array([trial.known for trial in self.trials]),
+            right=np.array([opinion.best == trial.label for trial, opinion in pairs]),
+            confidence=np.array([opinion.confidence for _, opinion in pairs]),
+        )
+
+    def scores(self) -> dict[str, float]:
+        """The few metrics that are given for every condition."""
+        outcomes = self.outcomes()
+        ranking = {"top1": outcomes.top1(), "oscr": outcomes.oscr()}
+        return ranking | outcomes.decisions(self.settings.tau_threshold)
+
+    def _opinion(self, trial: Trial, temperature: float | None, sense: str | None) -> Opinion:
+        if trial.answer is None:
+            return decide({}, self.settings)
+        if temperature is not None:
+            return decide(trial.answer.logits, changed(self.settings, temp_softmax=temperature))
+        return trial.answer if sense is None else trial.answer.by_sense[sense]
+
+
+class Pupil:
+    """A memory that learns and answers as a Brain's does, and whose time passes only on `wait`."""
+
+    def __init__(self, settings: Settings, variant: str = BABYAI) -> None:
+        self.settings, self.memory, self.now = variant_settings(settings, variant), _NEWBORN, 0.0
+        self.taught: set[str] = set()
+        # Variants that differ only in how they learn share one encoding of each question.
+        self._asking = self.settings if variant in (THESIS, NO_DTW) else settings
+
+    @property
+    def synapses(self) -> Synapses:
+        return synapses_at(self.memory.synapses, self.now, self.settings)
+
+    def wait(self, days: float) -> None:
+        self.now += days * DAY_SECONDS
+
+    def learn(self, examples: Iterable[Example]) -> Self:
+        for example in examples:
+            self.taught.add(example.label)
+            results, state = _taught.setdefault(example, {}), (self.memory, self.settings, self.now)
+            if state not in results:
+                results[state] = self._after(example)
+            self.memory = results[state]
+        return self
+
+    def prediction_error(self, examples: Iterable[Example]) -> float:
+        """Of each next frame of the examples' words, in 0..1."""
+        synapses, words = self.synapses, [example.stimuli[HEARING] for example in examples]
+        return float(np.mean([appraise(x, synapses, self.settings).error.mean() for x in words]))
+
+    def sit(self, questions: Iterable[Example]) -> Exam:
+        recogniser = Recogniser(self.memory, self._asking)
+        trials = [
+            Trial(each.label, each.label in self.taught, each.files, _answer(recogniser, each))
+            for each in questions
+        ]
+        return Exam(trials, self._asking)
+
+    def _after(self, example: Example) -> Memory:
+        """A lesson is lost if a distortion, or another variant's ear, leaves no word in it."""
+        if not example.stimuli:
+            return self.memory
+        try:
+            stimuli = {sense: each.under(self.settings) for sense, each in example.stimuli.items()}
+        except NoSpeechError:
+            return self.memory
+        return teach(self.memory, example.label, [stimuli], "taught", self.now, self.settings)[0]
+
+
+def _answer(recogniser: Recogniser, question: Example) -> Answer | None:
+    try:
+        return recogniser.answer(question.stimuli) if question.stimuli else None
+    except NoSpeechError:
+        return None
