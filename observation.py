@@ -44,6 +44,7 @@ class Observation:
             raise InputError(f"The edge threshold is a number from 0 to 1; got {edge_threshold}.")
         self.edge_threshold = edge_threshold
         self.brain, self.recogniser, self.cue = brain, brain.recogniser(), cue
+        self._comparisons: dict[str, Comparison] = {}
         self.sources = {VISION: image, HEARING: voice}
         own = {"temp_softmax": temperature, "tau_threshold": threshold}
         own = {key: value for key, value in own.items() if value is not None}
@@ -99,7 +100,9 @@ class Observation:
         label = self.answer.best if has_it else self.answer.by_sense[sense].best
         if label is None:
             raise NothingToDrawError(f"Teach a concept with {_TEACH.get(sense, sense)} first.")
-        return compare(self.recogniser, sense, self.stimuli[sense], label)
+        if sense not in self._comparisons:  # encoding the kept examples may be slow
+            self._comparisons[sense] = compare(self.recogniser, sense, self.stimuli[sense], label)
+        return self._comparisons[sense]
 
     def added_comparisons(self) -> dict[str, Comparison]:
         added = [sense for sense in self.stimuli if sense not in _ASK]

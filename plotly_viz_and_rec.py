@@ -115,7 +115,7 @@ CATALOGUE = {
         "Vision IT panel",
         "Seeing",
         "The box is where the eye looks. ON cells answer to light on dark, OFF cells to dark on "
-        "light, and V1 to edges. The innate encoder pools these maps; others read the picture.",
+        "light, and V1 to edges. The thesis encoder passes these maps by and reads the pixels.",
         lambda seen: seeing.vision_it_panel(seen.sight),
     ),
     "vision-trace": Entry(

@@ -37,9 +37,13 @@ def export(
     from plotly_viz_and_rec import Observation, draw
     from run_log import export_run
 
+    options = given(None, None, senses, cue)
     seen = Observation(
         open_brain(context, brain_file),
-        **given(None, None, senses, cue) | {"image": image, "voice": voice},
+        image,
+        voice,
+        senses=options["senses"],
+        cue=options["cue"],
         temperature=temperature,
         threshold=threshold,
         edge_threshold=EDGE_THRESHOLD if edge_threshold is None else edge_threshold,

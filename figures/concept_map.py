@@ -10,7 +10,7 @@ from comparisons import ConceptMap
 from figures.panels import Panel, Row, Spec, axis, compose, short
 from figures.style import INK, PALETTE, plain
 
-LABEL_ROOM = (0.22, 0.09)  # what one label needs, as shares of the map's width and height
+LABEL_ROOM = (0.22, 0.11)  # what one label needs, as shares of the map's width and height
 CROWD = 100  # more concepts than this are drawn small
 MARGIN = 0.18
 
@@ -41,7 +41,7 @@ def _dots(concepts: ConceptMap, strengths: Mapping[str, float], closest: str | N
     labels = concepts.labels
     strength = np.array([strengths[label] for label in labels])
     is_closest = np.array([label == closest for label in labels])
-    sides = _label_sides(concepts.places, priority=strength + 2 * is_closest)
+    sides = _label_sides(concepts, priority=strength + 2 * is_closest)
     size = (6 + 10 * strength) * (0.5 if len(labels) > CROWD else 1)
     return {
         "type": "scatter",
@@ -57,15 +57,17 @@ def _dots(concepts: ConceptMap, strengths: Mapping[str, float], closest: str | N
     }
 
 
-def _label_sides(places: FloatArray, *, priority: FloatArray) -> dict[int, str]:
+def _label_sides(concepts: ConceptMap, *, priority: FloatArray) -> dict[int, str]:
     """Above or below, for each point whose label finds room; the rest show under the pointer."""
-    scaled = places / (np.ptp(places, axis=0) * LABEL_ROOM + EPSILON)
-    taken, sides = np.empty((0, 2)), {}
+    room = np.ptp(concepts.places, axis=0) * LABEL_ROOM + EPSILON
+    scaled, taken, sides = concepts.places / room, np.empty((0, 2)), {}
+    star = [] if concepts.stimulus is None else [concepts.stimulus / room]
+    marks = np.vstack([scaled, *star * len(scaled)])  # covering the star is worse than any dots
     for at in np.argsort(-priority, kind="stable")[:CROWD].tolist():
-        spots = {side: scaled[at] + (0, rise) for side, rise in (("top", 0.8), ("bottom", -0.8))}
+        spots = {side: scaled[at] + (0, rise) for side, rise in (("top", 0.85), ("bottom", -0.85))}
         free = [side for side, spot in spots.items() if (np.abs(taken - spot).max(1) >= 1).all()]
         if free:
-            side = min(free, key=lambda side: (np.abs(scaled - spots[side]).max(1) < 0.55).sum())
+            side = min(free, key=lambda side: (np.abs(marks - spots[side]).max(1) < 0.8).sum())
             taken, sides[at] = np.vstack([taken, spots[side]]), f"{side} center"
     return sides
 

@@ -16,7 +16,7 @@ _QUARTERS = ("↖", "↗", "↙", "↘")
 
 def co_firing(sight: Sight, heard: Cochleagram) -> go.Figure:
     """The outer product of the most active visual units and each frame's spikes."""
-    units, names = _peak_at_one(sight.units), _unit_names(sight)
+    units, names = _visual_activity(sight), _unit_names(sight)
     rows = np.sort(np.argsort(-units, kind="stable")[:ROWS])
     spikes = np.vstack([_peak_at_one(heard.spikes.mean(0)), heard.spikes[timeline.moments(heard)]])
     products = (units[rows, None] * spikes[:, None]).astype(np.float32)
@@ -37,7 +37,7 @@ def co_firing(sight: Sight, heard: Cochleagram) -> go.Figure:
 
 def brain_graph(sight: Sight, heard: Cochleagram, *, edge_threshold: float) -> go.Figure:
     """Two hemispheres, linked where a unit's activity times a spiking band's passes a threshold."""
-    units = _peak_at_one(sight.units)
+    units = _visual_activity(sight)
     levels = 1 + timeline.levels_db(heard.word) / timeline.RANGE_DB
     activity, drive = (
         np.vstack([_peak_at_one(each.mean(0)), each[timeline.moments(heard)]])
@@ -66,6 +66,12 @@ def brain_graph(sight: Sight, heard: Cochleagram, *, edge_threshold: float) -> g
 
 def _peak_at_one(values: FloatArray) -> FloatArray:
     return (values / max(values.max(), EPSILON)).astype(np.float32)
+
+
+def _visual_activity(sight: Sight) -> FloatArray:
+    """Edges and hues are each scaled to their own peak, or one plain colour would outshine all."""
+    kinds = np.split(sight.units, [sight.settings.num_orient * len(_QUARTERS)])
+    return np.concatenate([_peak_at_one(kind) for kind in kinds])
 
 
 def _unit_names(sight: Sight) -> list[str]:

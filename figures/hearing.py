@@ -4,7 +4,18 @@ import numpy as np
 import plotly.graph_objects as go
 
 from arrays import FloatArray, decibels
-from figures.panels import Panel, Row, axis, band_axis, colour_scale, compose, heatmap, line, quoted
+from figures.panels import (
+    Panel,
+    Row,
+    Spec,
+    axis,
+    band_axis,
+    colour_scale,
+    compose,
+    heatmap,
+    line,
+    quoted,
+)
 from figures.style import INK, MUTED, PALETTE
 from frontend import Cochleagram
 from self_evaluation import SelfEvaluation
@@ -47,7 +58,7 @@ def band_profile(heard: Cochleagram) -> go.Figure:
     """Each band's mean level against the background, and how often it fired."""
     word = decibels(np.sqrt((heard.word**2).mean(0)))
     noise = np.maximum(decibels(heard.noise), word.max() - 100)  # it may be digital silence
-    hover = {
+    hover: Spec = {
         "customdata": heard.band_hz,
         "hovertemplate": "%{customdata:.0f} Hz: %{y:.1f}<extra></extra>",
     }
@@ -93,7 +104,7 @@ def spoken_output(judged: SelfEvaluation, *, label: str, duration: float) -> go.
     return compose(rows, title=f"Saying {quoted(label)}")
 
 
-def sheet_heatmap(levels: FloatArray, hop: float, *, start: float = 0.0) -> dict[str, object]:
+def sheet_heatmap(levels: FloatArray, hop: float, *, start: float = 0.0) -> Spec:
     """(frames, bands) decibels against seconds; a long sheet keeps the peak of each few frames."""
     stride = -(-len(levels) // MOST_COLUMNS)
     pooled = np.maximum.reduceat(levels, np.arange(0, len(levels), stride))

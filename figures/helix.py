@@ -51,7 +51,7 @@ def voice_helix(heard: Cochleagram) -> go.Figure:
         annotations=[corner | {"text": key}],
         scene=_scene(duration_ms),
         uirevision=True,  # the camera stays where it was turned to while the frames play
-        meta={"narrow": {"scene.aspectratio": {"x": 1.55, "y": 0.8, "z": 1.4}}},
+        meta={"narrow": {"scene.aspectratio": {"x": 1.45, "y": 0.7, "z": 1.4}}},
     )
     return timeline.played(figure, [[each] for each in cursors], heard, opening="loudest")
 
@@ -121,6 +121,6 @@ def _scene(duration_ms: float) -> Spec:
         "yaxis": HIDDEN | {"range": [-1.5, 1.5]},
         "zaxis": HIDDEN | {"range": [-2.2, 1.6]},
         "aspectmode": "manual",
-        "aspectratio": {"x": 3.0, "y": 1.5, "z": 1.85},
+        "aspectratio": {"x": 2.5, "y": 1.2, "z": 1.85},
         "camera": {"eye": {"x": 2, "y": -3, "z": 0}, "projection": {"type": "orthographic"}},
     }

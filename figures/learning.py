@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from curiosity import Curiosity
-from figures.panels import Panel, Row, axis, band_axis, colour_scale, compose, heatmap, line
+from figures.panels import Panel, Row, Spec, axis, band_axis, colour_scale, compose, heatmap, line
 from figures.style import INK, MUTED, PALETTE
 from memory import Synapses
 
@@ -13,7 +13,8 @@ SATURATION = 99  # percentile: a few strong synapses would leave all the others 
 
 def curiosity_over_time(curiosity: Curiosity) -> go.Figure:
     """The three terms, the modulator that they and the gates make, and each gate."""
-    time, gates = {"x0": 0, "dx": curiosity.settings.hop_seconds}, curiosity.gates
+    time: Spec = {"x0": 0, "dx": curiosity.settings.hop_seconds}
+    gates = curiosity.gates
     share = {"range": [-0.04, 1.04], "dtick": 0.5}
     terms = [
         line(curiosity.error, "Prediction error", PALETTE[0], **time),
@@ -53,7 +54,7 @@ def synapse_matrix(synapses: Synapses) -> go.Figure:
         ("Last lesson", synapses.last_change, colour_scale("Change", -moved, moved)),
     ]
     both = [Panel([heatmap(z, "%{z:.4f}")], name, x, y, colours) for name, z, colours in matrices]
-    return compose([Row(both, 220, gap=0.27, folds=True)], title="Synapses of the auditory sheet")
+    return compose([Row(both, 220, gap=0.3, folds=True)], title="Synapses of the auditory sheet")
 
 
 def _saturation(values: np.ndarray) -> float:

@@ -58,7 +58,7 @@ const config = {
 function readFigure(dark) {
   const atNight = (key, value) => {
     if (!dark || !key.endsWith("color") || typeof value !== "string") return value;
-    return key.endsWith("bgcolor") && value === "white" ? "#1A1D23" : NIGHT[value] ?? value;
+    return key.endsWith("bgcolor") && value === "white" ? "#131B2C" : NIGHT[value] ?? value;
   };
   const figure = JSON.parse(document.getElementById("figure").textContent, atNight);
   for (const menu of figure.layout.updatemenus ?? []) {  // Plotly's hover colour is always pale
@@ -118,7 +118,7 @@ const loadPlotly = () => window.Plotly ?? new Promise((onload, onerror) => docum
 // In a hidden tab there is no width, so nothing is loaded or drawn until the tab is shown.
 let drawn = {}, queue = Promise.resolve();
 async function fit() {
-  const width = plot.clientWidth, dark = isDark(), narrow = width < 520;
+  const width = plot.clientWidth, dark = isDark(), narrow = width < 560;
   if (!width || (width === drawn.width && dark === drawn.dark)) return;
   await loadPlotly();
   if (dark === drawn.dark && narrow === drawn.narrow) await Plotly.relayout(plot, {width});

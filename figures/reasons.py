@@ -66,7 +66,7 @@ def why_picture(match: Comparison) -> go.Figure:
     else:
         colours = colour_scale("Shape distance", 0, max(places.max(), match.encoder.floor / 3))
         where = panels.map_panel(places, "Difference", colours)
-        rows = [Row([*pair, where], 190, narrow_height=100)]
+        rows = [Row([*pair, where], 165, narrow_height=100)]
     return compose(rows, title=_title("Picture", match))
 
 
@@ -82,7 +82,7 @@ def why_voice(match: Comparison) -> go.Figure:
     below = (
         Row([_code_difference(match)], 110)
         if aligned is None
-        else Row(_path_panels(*aligned), 190, gap=0.25, narrow_height=160, folds=True)
+        else Row(_path_panels(*aligned), 190, gap=0.2, narrow_height=160, folds=True)
     )
     return compose([Row(pair, 150, gap=0.06), below], title=_title("Word", match))
 
@@ -138,7 +138,7 @@ def _code_difference(match: Comparison) -> Panel:
 
 def _word_panel(heard: Cochleagram, heading: str, *, first: bool) -> Panel:
     levels = decibels(heard.word)
-    bands = band_axis(heard.band_hz) if first else {"showticklabels": False}
+    bands = band_axis(heard.band_hz) if first else panels.HIDDEN
     colours = colour_scale(None if first else "Level (dB re peak)", -RANGE_DB, 0)
     sheet = sheet_heatmap(levels - levels.max(), heard.settings.hop_seconds)
     return Panel([sheet], heading, axis("Time (s)"), bands, colours)
@@ -157,5 +157,5 @@ def _path_panels(costs: FloatArray, path: IntArray) -> list[Panel]:
     )
     along = np.bincount(heard, costs[heard, remembered]) / np.bincount(heard)
     bars = {"type": "bar", "y": along, "marker": {"color": PALETTE[0]}, "hoverinfo": "x+y"}
-    y = axis("Frame distance", range=[0, max(0.5 * costs.mean(), 1.05 * along.max())])
+    y = axis("Frame distance", side="right", range=[0, max(0.5 * costs.mean(), 1.05 * along.max())])
     return [lattice, Panel([bars], "Where they differ", x, y)]

@@ -1,6 +1,7 @@
 """The Figures tab: what the brain makes of the chosen picture and recording, and exporting it."""
 
 import json
+from collections.abc import Iterator
 from html import escape
 from typing import Any
 
@@ -25,7 +26,9 @@ CARD_WIDTH = 480  # two cards stand side by side in a window 1280 px wide
 def build(brain: Brain, tab: gr.Tab, selection: gr.State) -> None:
     status = gr.HTML(elem_id="readout")
     with gr.Row(equal_height=True):
-        topic = gr.Radio(TOPICS, value=TOPICS[0], label="Topic", show_label=False, scale=5)
+        topic = gr.Radio(
+            TOPICS, value=TOPICS[0], label="Topic", show_label=False, scale=5, min_width=280
+        )
         generate = gr.Button("Generate All", variant="primary", scale=1)
     with gr.Row(equal_height=True):
         titles = [(entry.title, name) for name, entry in CATALOGUE.items()]
@@ -52,7 +55,7 @@ def build(brain: Brain, tab: gr.Tab, selection: gr.State) -> None:
             seen = observe(chosen, edge)
             drawing, verdict = draw(seen, _names(seen, wanted)), _status(seen, chosen)
         except BabyAIError as error:
-            drawing, verdict = Drawing({}, {}), f'<p role="alert">{escape(str(error))}</p>'
+            drawing, verdict = Drawing({}, {}), _refusal(error)
         shown = {name: _card(drawing, name) for name in CATALOGUE}
         return (
             {status: verdict, saved: ""}
@@ -65,14 +68,19 @@ def build(brain: Brain, tab: gr.Tab, selection: gr.State) -> None:
         return _card(draw(observe(chosen, edge), [GRAPH]), GRAPH)
 
     @explained
-    def export(chosen: Selection, edge: float, name: str, kind: str) -> str:
+    def export(chosen: Selection, edge: float, name: str, kind: str) -> Iterator[str]:
         seen = observe(chosen, edge)
         drawing = draw(seen, None if name == ALL else [name])
         if not drawing.figures:
             raise InputError(f"There is nothing to export. {next(iter(drawing.hints.values()))}")
-        written = export_run(seen, drawing.figures, kind, zipped=name == ALL)
+        yield hint("Exporting…" if kind == "html" else "Printing; each figure takes a moment…")
+        try:
+            written = export_run(seen, drawing.figures, kind, zipped=name == ALL)
+        except BabyAIError as error:
+            yield _refusal(error)
+            return
         note = f"A copy and the run log are in mem/, beside the brain. {written.note or ''}"
-        return download_link(written.paths[0], f"Download {written.paths[0].name}") + hint(note)
+        yield download_link(written.paths[0], f"Download {written.paths[0].name}") + hint(note)
 
     private: dict[str, Any] = {"api_visibility": "private", "trigger_mode": "always_last"}
     drawing = private | {"outputs": [status, saved, *cards.values(), *columns.values()]}
@@ -102,6 +110,10 @@ def _status(seen: Observation, chosen: Selection) -> str:
         '<details><summary class="hint">The answer as JSON</summary>'
         f'<pre style="overflow: auto">{posteriors}</pre></details>'
     )
+
+
+def _refusal(error: BabyAIError) -> str:
+    return f'<p role="alert">{escape(str(error))}</p>'
 
 
 def _card(drawing: Drawing, name: str) -> str:

@@ -22,7 +22,7 @@ def frame(figure: go.Figure, name: str = "figure") -> str:
         f'<iframe class="plot-frame" data-name="{escape(name)}" '
         f'title="{escape(title_of(figure) or name)}" srcdoc="{escape(document)}" '
         f'style="display: block; width: 100%; height: {height_of(figure)}px; border: 0; '
-        'border-radius: 8px; color-scheme: light"></iframe>'
+        'margin-bottom: 6px; border-radius: 8px; color-scheme: light"></iframe>'
     )
 
 

@@ -11,7 +11,7 @@ from brain import Brain
 from comparisons import scale_classically
 from config import Settings
 from drawings import draw_thing
-from errors import InputError
+from errors import InputError, MissingExtraError
 from figures.coupling import MOST_EDGES
 from figures.hearing import MOST_COLUMNS
 from figures.helix import strongest_bands
@@ -84,6 +84,16 @@ def test_every_figure_is_valid_plotly_and_changes_nothing(brain, seen):
 )
 def test_every_figure_is_drawn_under_other_settings(settings):
     assert not draw(ask(taught(takes=[1], **settings))).hints
+
+
+def test_every_figure_is_drawn_with_pretrained_encoders(unavailable):
+    try:
+        brain = taught(takes=[1], vision_encoder="faces", hearing_encoder="words")
+    except MissingExtraError as error:
+        unavailable(str(error))
+    drawing = draw(ask(brain))
+    assert not drawing.hints
+    assert "faces" in drawing.figures["vision-trace"].layout.title.text
 
 
 def test_a_version_1_brain_is_drawn_through_its_own_encoders(tmp_path):

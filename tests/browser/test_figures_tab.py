@@ -1,0 +1,108 @@
+import zipfile
+
+import pytest
+from playwright.sync_api import expect
+
+from plotly_viz_and_rec import CATALOGUE
+
+ANIMATED = ["voice-helix", "co-firing", "brain-graph"]
+# What Plotly has drawn of the trace that moves, and not merely what it was given.
+DRAWN = "plot => JSON.stringify(plot._fullData[0].z)"
+MOVES = f"""(plot, before) => new Promise(done => {{
+  const look = () => ({DRAWN})(plot) === before ? setTimeout(look, 30) : done(true);
+  look();
+  setTimeout(done, 90000, false);
+}})"""
+
+
+@pytest.fixture
+def figures(page, load_examples, open_tab):
+    load_examples(page)
+    open_tab(page, "Figures")
+    expect(page.locator("#readout")).to_contain_text("Following the Teach tab")
+    return page
+
+
+def plot_of(page, name):
+    plot = page.frame_locator(f"iframe[data-name={name}]").locator("#plot[data-drawn]")
+    plot.wait_for()
+    return plot
+
+
+def assert_plays(plot):
+    before = plot.evaluate(DRAWN)
+    plot.get_by_role("button", name="Play").click()
+    assert plot.evaluate(MOVES, before)
+    plot.get_by_role("button", name="Pause").press("Enter")
+
+
+def download(page, which):
+    page.get_by_role("combobox", name="Export").click()
+    page.get_by_role("option", name=which).click()
+    page.get_by_role("button", name="Export", exact=True).click()
+    stem = "all" if which.startswith("All") else which.lower()
+    with page.expect_download() as started:
+        page.get_by_role("link", name=f"Download fig-{stem}").click()
+    return started.value
+
+
+def test_the_animations_play_and_follow_their_controls(figures):
+    figures.get_by_role("button", name="Generate All").click()
+    expect(figures.locator("iframe.plot-frame")).to_have_count(len(CATALOGUE) - 1)
+    for name in ANIMATED:
+        assert_plays(plot_of(figures, name))
+    figures.get_by_role("spinbutton", name="Edge threshold").fill("0.9")
+    graph = figures.frame_locator("iframe[data-name=brain-graph]").locator("#plot[data-drawn]")
+    expect(graph).to_contain_text("edges ≥ 0.9")
+    heatmap = plot_of(figures, "co-firing")
+    expect(heatmap.get_by_role("slider")).to_be_visible()
+    heatmap.get_by_role("slider").press("Home")
+    expect(heatmap.get_by_role("slider")).to_have_attribute("aria-valuetext", "whole word")
+    before = heatmap.evaluate(DRAWN)
+    heatmap.get_by_role("slider").press("ArrowRight")
+    assert heatmap.evaluate(MOVES, before)
+
+
+def test_exports_download_and_play_offline(figures, app, tmp_path):
+    single = download(figures, "Co-firing")
+    assert (app.folder / "mem" / single.suggested_filename).is_file()
+    with zipfile.ZipFile(download(figures, "All, as one zip").path()) as archive:
+        assert "run.json" in archive.namelist()
+        archive.extractall(tmp_path, ["fig-voice-helix.html", "fig-brain-graph.html"])
+    single.save_as(tmp_path / "fig-co-firing.html")
+    figures.context.set_offline(True)
+    exported = figures.context.new_page()
+    for name in ANIMATED:
+        exported.goto((tmp_path / f"fig-{name}.html").as_uri())
+        assert_plays(exported.locator("#plot[data-drawn]"))
+
+
+def test_a_plot_fits_after_its_tab_was_hidden_and_follows_the_theme(figures, open_tab):
+    figures.set_viewport_size({"width": 380, "height": 800})
+    plot_of(figures, "probabilities")
+    for width, least in (1280, 480), (380, 280):
+        open_tab(figures, "Teach")
+        figures.set_viewport_size({"width": width, "height": 800})
+        open_tab(figures, "Figures")
+        figures.wait_for_function(
+            """least => {
+              const frame = document.querySelector("iframe[data-name=why-voice]");
+              const svg = frame?.contentDocument.querySelector(".main-svg");
+              return svg && frame.clientWidth >= least
+                && Math.abs(svg.clientWidth - frame.clientWidth) < 2
+                && Math.abs(svg.clientHeight - frame.clientHeight) < 2;
+            }""",
+            arg=least,
+        )
+    assert figures.evaluate("document.documentElement.scrollWidth") <= 380
+    paper = plot_of(figures, "probabilities").locator(".main-svg").first
+    expect(paper).to_have_css("background-color", "rgb(255, 255, 255)")
+    figures.evaluate("document.body.classList.add('dark')")
+    expect(paper).not_to_have_css("background-color", "rgb(255, 255, 255)")
+
+
+def test_an_empty_tab_says_what_to_do_next(page, open_tab):
+    open_tab(page, "Figures")
+    expect(page.locator("#figure-why-picture")).to_contain_text("Show a picture first.")
+    page.get_by_role("button", name="Export", exact=True).click()
+    expect(page.get_by_text("There is nothing to export.")).to_be_visible()
