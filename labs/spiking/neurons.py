@@ -23,7 +23,7 @@ def on_off(values: FloatArray) -> FloatArray:
 
 
 def spike_times(potentials: FloatArray, thresholds: FloatArray) -> FloatArray:
-    """When rising (..., steps) potentials reach each threshold (equation 2); infinity for never.
+    """When rising (..., steps) potentials reach ascending thresholds (equation 2), or infinity.
 
     Returns (thresholds, ...), in steps from rest, interpolated so that the faster of two neurons
     wins within a step.
@@ -72,9 +72,12 @@ class Prototypes:
 def _crossings(potentials: FloatArray, thresholds: FloatArray) -> FloatArray:
     times = np.full((len(thresholds), len(potentials)), np.inf, np.float32)
     for neuron, rising in enumerate(potentials):
+        step = 0
         for level, threshold in enumerate(thresholds):
-            step = np.searchsorted(rising, threshold)
-            if step < len(rising):
-                before = rising[step - 1] if step else 0.0
-                times[level, neuron] = step + (threshold - before) / (rising[step] - before)
+            if threshold > rising[-1]:
+                break
+            while rising[step] < threshold:
+                step += 1
+            before = rising[step - 1] if step else 0.0
+            times[level, neuron] = step + (threshold - before) / (rising[step] - before)
     return times
