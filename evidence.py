@@ -22,6 +22,7 @@ from senses import HEARING, VISION, Calibration, Encoder, EncoderId, Percept
 RIVALS = 2  # the nearest other concepts, which serve as the background
 BACKGROUND_LIMIT = 0.9  # these limits are on the logarithms of ratios
 SPREAD_LIMITS = (-0.6, 0.9)
+NARROWEST = 0.3  # of the typical spread: two frames of one video must not outvote the rest
 SPREAD_PRIOR = 1.0  # how many examples the typical spread is worth
 EXPERIENCED = 5  # more examples than this bring a new one no nearer
 REJECTION_SLOPE = 12.0
@@ -43,7 +44,8 @@ def clues(distances: FloatArray, traces: Sequence[Trace], calibration: Calibrati
     far the stimulus is from the other concepts; and how few examples the concept has had.
     """
     logs = np.log(distances)
-    spreads = [np.log(np.array(trace.spread) / calibration.typical) for trace in traces]
+    ratios = [np.array(trace.spread) / calibration.typical for trace in traces]
+    spreads = [np.log(np.maximum(each, NARROWEST)) for each in ratios]
     spread = np.array([each.sum() / (len(each) + SPREAD_PRIOR) for each in spreads])
     examples = np.array([min(len(each) + 1, EXPERIENCED) for each in spreads])
     return np.column_stack(

@@ -94,7 +94,7 @@ def reject(
         )
     for sense, stimulus in stimuli:
         old = caught_up(concept.senses[sense], sense, settings)
-        new = absorb(old, sense, stimulus, role="rejected", weight=1, now=now, settings=settings)
+        new = absorb(old, sense, stimulus, role="rejected", weight=1.0, now=now, settings=settings)
         concept = concept.with_sense(sense, new)
     return memory.with_concept(label, concept)
 

@@ -14,6 +14,7 @@ from memory import Prototype, Trace, retention
 from senses import Encoder, Percept
 
 ALIKE = 0.25  # of the typical distance: anything nearer is the same view again
+REPEAT = 0.04  # and this near, the same example again
 SPREAD_EXAMPLES = 12
 LESSON_FRAMES = 100  # DECAY_LAMBDA is a rate a frame, and a lesson lasts about a second
 LEAST_RETENTION = 0.1  # time alone never empties a prototype
@@ -52,12 +53,13 @@ def learn(
     to_views = encoder.compare(percept, [view.values for view in views])
     nearest, spread = int(to_views.argmin()), trace.spread
     new = Prototype(percept.code, weight)
-    if _beyond_floor(encoder, to_views[nearest]) < ALIKE:
+    gap = _beyond_floor(encoder, to_views[nearest])
+    if gap < ALIKE:
         views[nearest] = _moved(views[nearest], new, encoder, settings)
     else:
-        # A repeat says nothing about how much the concept varies, so only this is recorded.
-        spread = (*spread, round(float(distances(encoder, percept, [trace])[0]), 4))
         views.append(new)
+    if gap >= REPEAT:  # a repeat says nothing about how much the concept varies
+        spread = (*spread, round(float(distances(encoder, percept, [trace])[0]), 4))
     return replace(
         trace,
         average=_moved(trace.average, new, encoder, settings),
