@@ -157,9 +157,10 @@ def _check(label: str, concept: Concept, settings: Settings) -> None:
         for trace in impressions.traces:
             try:
                 encoder = recorded_encoder(sense, trace.encoder, settings)
+                fits = all(map(encoder.accepts, [*trace.codes, *trace.rejected]))
             except BabyAIError:
                 continue  # it cannot be used here, and recognition says so if that matters
-            if not all(map(encoder.accepts, [*trace.codes, *trace.rejected])):
+            if not fits:
                 raise ValueError(f"a {sense} prototype of {label!r} has the wrong size")
 
 

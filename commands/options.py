@@ -1,6 +1,7 @@
 """What the subcommands share: options, opening the brain, and showing progress."""
 
 import json
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -56,6 +57,8 @@ def given(
     readings: dict[str, list[Any]] = {}
     for text in senses or []:
         name, values = assignment(text, "--sense", "taste=0.7,0.2")
+        # On a command line, 1,0 is two numbers rather than one with a decimal comma.
+        values = f"[{values}]" if re.fullmatch(r"-?\d+,\d+", values) else values
         readings.setdefault(name, []).extend(read_readings(values, Settings()))
     point = None if cue is None else parse_reading(cue.replace(",", " "))
     return {"image": images, "voice": voices, "senses": readings, "cue": point}

@@ -1,5 +1,6 @@
 """Sight through any image embedding model in an ONNX file that the user names."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,7 @@ import cv2
 import numpy as np
 
 from arrays import FloatArray, Picture, rounded, unit
+from drawings import THINGS, draw_thing
 from errors import InputError, MissingExtraError, SettingsError
 from provenance import file_hash
 from senses import Calibration, Encoder, EncoderId, Percept
@@ -26,17 +28,23 @@ INPUT_TYPES = {
     "tensor(double)": "f8",
     "tensor(uint8)": "u1",
 }
-PROBES = 24
+UNRELATED = 0.6  # the distance between drawings of different things
 
 
 class OnnxModel(Encoder):
-    """The code is the model's first output, pooled over space, less its mean over test patterns."""
+    """The code is the model's first output, pooled over space."""
 
     name = "onnx"
     depends_on = ("onnx_scaling",)
     floor = 0.01
     calibration = Calibration(
-        typical=0.1, stranger=0.35, bias=4.0, slope=7.0, spread=3.0, background=4.0, experience=1.0
+        typical=0.083,
+        stranger=0.18,
+        bias=1.7,
+        slope=5.5,
+        spread=3.1,
+        background=2.7,
+        experience=2.2,
     )
 
     @cached_property
@@ -45,13 +53,16 @@ class OnnxModel(Encoder):
         return EncoderId(self.name, self.version, dict(options))
 
     def prepare(self) -> None:
-        _ = self._centre
+        _ = self._scale
 
     def encode(self, stimulus: Sight) -> Percept:
-        return Percept(rounded(unit(self._embed(stimulus.picture) - self._centre), self.decimals))
+        return Percept(rounded(unit(self._embed(stimulus.picture)), self.decimals))
 
     def accepts(self, code: FloatArray) -> bool:
-        return code.shape == self._centre.shape
+        return code.shape == self._probes.shape[1:]
+
+    def compare(self, percept: Percept, codes: Sequence[FloatArray]) -> FloatArray:
+        return self._scale * (super().compare(percept, codes) - self.floor).clip(min=0) + self.floor
 
     @property
     def _path(self) -> Path:
@@ -62,11 +73,15 @@ class OnnxModel(Encoder):
         return self.settings.onnx_model.expanduser()
 
     @cached_property
-    def _centre(self) -> FloatArray:
-        """Many models give all pictures a large common part, which would make them all alike."""
-        rng = np.random.default_rng(0)
-        patterns = [rng.integers(0, 256, (2 + n, 2 + n, 3), np.uint8) for n in range(PROBES)]
-        return np.mean([self._embed(pattern) for pattern in patterns], axis=0)
+    def _probes(self) -> FloatArray:
+        """(things, features): what the model makes of the project's own drawings."""
+        return unit(np.array([self._embed(draw_thing(name)) for name in THINGS]))
+
+    @cached_property
+    def _scale(self) -> float:
+        """Models spread pictures over very different angles; this gives them all one scale."""
+        between = 1 - self._probes @ self._probes.T
+        return UNRELATED / max(float(np.median(between[np.triu_indices(len(between), 1)])), 1e-6)
 
     @cached_property
     def _session(self) -> Any:

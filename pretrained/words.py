@@ -36,12 +36,12 @@ class Words(InnateHearing):
     name = "words"
     calibration = Calibration(
         typical=0.17,
-        stranger=0.36,
-        bias=4.2,
-        slope=10.4,
-        spread=4.2,
-        background=6.6,
-        experience=1.8,
+        stranger=0.35,
+        bias=3.9,
+        slope=10.9,
+        spread=5.2,
+        background=3.8,
+        experience=2.6,
     )
 
     def prepare(self) -> None:
