@@ -1,8 +1,12 @@
 import os
+from functools import cache
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+from babble import say
+from drawings import draw_thing
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
@@ -25,3 +29,27 @@ def data(unavailable):
     if not DATA.is_dir():
         unavailable("the real faces, objects and voices are not at ../shared/data")
     return DATA
+
+
+@pytest.fixture(scope="session")
+def example():
+    """example("ball", 1) is a generated picture and word, as keyword arguments of `enrol`."""
+
+    @cache
+    def make(name, number=0):
+        return {"image": draw_thing(name, view=number), "voice": (16_000, say(name, take=number))}
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def teach(example):
+    """teach(brain, "ball", "fish") gives each three examples, and returns the brain."""
+
+    def give_lessons(brain, *names):
+        for name in names:
+            for number in 1, 2, 3:
+                brain.enrol(name, **example(name, number))
+        return brain
+
+    return give_lessons
