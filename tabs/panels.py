@@ -45,14 +45,16 @@ def on_action(
     panels: Sequence[gr.HTML], handler: Callable[..., Any], inputs: Any, outputs: Any
 ) -> None:
     """`handler` finds what was reported in its `gr.EventData`. Reports come one at a time."""
-    gr.on(
+    handled = gr.on(
         [each.submit for each in panels],
         explained(handler),
         inputs,
         outputs,
         trigger_mode="multiple",
         show_progress="hidden",
-    ).then(None, js="() => window.babyai.answered()")
+    )
+    for outcome in handled.success, handled.failure:  # `then` skips a script after a failure
+        outcome(None, js="() => window.babyai.answered()")
 
 
 def data_url(data: bytes, media_type: str) -> str:

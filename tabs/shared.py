@@ -7,7 +7,8 @@ A tab is a module with one entry point, listed in `multisensory_gui.TABS`:
 It is called once, inside `with tab:`, and adds its components and their events.
 
 - `brain` is shared by every browser tab, and the command line may change it at any time. Read it
-  in handlers, never while building, and refresh on `tab.select`.
+  in handlers, never while building, and refresh on `tab.select`. If its file is damaged, every use
+  of it raises until it is restored.
 - `selection`, given as an input, reaches a handler as that browser tab's own
   `tabs.selection.Selection`: `.picture`, `.cue`, `.recording`, `.readings`, `.label`, and
   `.question()` for `brain.recognise(**...)`. Only the Teach tab changes it.
@@ -17,6 +18,7 @@ It is called once, inside `with tab:`, and adds its components and their events.
 - Never take a server path from the page. Files come as uploads; a whole folder through
   `tabs.folder_upload`; and a path that a script in the page reports goes through `uploaded`.
 - A user's text goes through `html.escape` into `gr.HTML`, and never into `gr.Markdown`.
+- `tabs.panels` draws a part of the page from a template in templates/, and reports its buttons.
 - assets/app.css has the classes `card` (a panel) and `hint` (quiet text).
 """
 
@@ -68,7 +70,7 @@ def page_load() -> Any:
 
 
 def warn(text: str) -> None:
-    gr.Warning(html.escape(text), title="That did not work", duration=15)
+    gr.Warning(html.escape(text), duration=15)
 
 
 def hint(text: str) -> str:

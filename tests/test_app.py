@@ -1,6 +1,7 @@
 """The parts of the app that need no browser."""
 
 import socket
+import sys
 from types import SimpleNamespace
 
 import numpy as np
@@ -10,8 +11,9 @@ import soundfile
 from babble import say
 from brain import Brain
 from config import Settings
-from errors import InputError, MissingExtraError, SettingsError
+from errors import InputError, SettingsError
 from multisensory_gui import launch
+from pretrained import words
 from tabs import live, typed_readings
 from tabs.folder_upload import received_folder
 from tabs.memory_cards import PAGE_SIZE, Browsing, cards
@@ -107,8 +109,8 @@ def test_memory_comes_in_pages():
 
 
 def test_a_missing_extra_gives_its_command(monkeypatch):
-    def configure(*_, **__):
-        raise MissingExtraError.of("faces")
-
-    monkeypatch.setattr(Brain, "configure", configure)
-    assert "python run.py install faces" in switch_encoders(Brain(), "faces", "innate")
+    monkeypatch.setitem(sys.modules, "pyopen_wakeword", None)
+    monkeypatch.setattr(words, "_model", words._model.__wrapped__)  # past any cached model
+    brain = Brain(settings=Settings(seed=7861))  # and past any cached encoder
+    assert "python run.py install words" in switch_encoders(brain, "innate", "words")
+    assert brain.settings.hearing_encoder == "innate"
