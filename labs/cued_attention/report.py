@@ -112,7 +112,7 @@ def _looking_times(study: Study, results: dict[str, Any]) -> Section:
     differences = Table(
         "Mean absolute difference in looking time",
         ("Between", "First seed", "Mean over seeds"),
-        [(name, f"{first[key]:.3f}", f"{overall[key]:.3f}") for key, name in COMPARISONS.items()],
+        [(name, f"{first[key]:.4f}", f"{overall[key]:.4f}") for key, name in COMPARISONS.items()],
     )
     rows = [
         (

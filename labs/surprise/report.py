@@ -22,6 +22,7 @@ SUMMARY = (
 )
 PAPER_Q10 = {4: (0.146, 0.594, 0.738), 16: (0.234, 0.596, 0.778), 64: (0.330, 0.590, 0.760)}
 FERRET_A1_Q10 = 0.59
+SETTLED = 0.1
 FEATURED_MS = 16  # the time scale that the paper's figures follow
 
 
@@ -163,10 +164,12 @@ def _learning(outcomes: Sequence[Outcome], featured: Outcome) -> Section:
         ("Time scale", "As a percentage", "In absolute terms"),
         rows,
     )
+    settled = sum(ratio is None or ratio < SETTLED for *_, ratio in rows)
     text = (
         "The paper calls learning convergent because the percentage change of the weights falls "
         "towards zero. A percentage also falls when weights merely grow, so the absolute change "
-        "stands beside it: weights that settle have a ratio near zero in both columns."
+        f"stands beside it. Weights count as settled if that falls below {SETTLED:.0%} of its "
+        f"first value, which happens here at {settled} of {len(rows)} time scales."
     )
     drawn = {
         "weight-history": figures.weight_history(featured),

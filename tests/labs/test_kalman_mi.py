@@ -109,6 +109,14 @@ def test_updating_the_covariance_less_often_changes_little():
     assert np.abs(exact.weights[0, -1] - exact.weights[0, 0]).max() > 0.03
 
 
+def test_under_fixed_noise_the_weights_ignore_the_deviant():
+    fixed = QUICK | {"steps": 2000, "seeds": 1, "noise": "fixed"}
+    heard, unheard = (
+        simulate(KalmanParameters(**fixed, deviant_share=share)).weights[0] for share in (0.1, 0)
+    )
+    assert np.abs(heard[-1] - unheard[-1]).max() < 0.05 * np.abs(heard[-1] - heard[0]).max()
+
+
 def test_a_seed_gives_the_same_run_alone_or_in_company():
     together = simulate(KalmanParameters(steps=100, seeds=2))
     alone = simulate(KalmanParameters(steps=100, seeds=1, seed=1))
