@@ -11,12 +11,15 @@ from frontend import COCHLEA_SETTINGS, Cochleagram, cepstra
 from senses import Calibration, Encoder, Percept
 from voice_activity import find_bursts
 
-CHANNELS = 32  # wide enough to blur the harmonics of the speaker's pitch
+CHANNELS = 24  # wide enough to blur the harmonics of the speaker's pitch
 RANGE_DB = 29  # below the word's level, all is equally silent
 NOISY_DB = 25  # a background nearer than this makes the word's ends uncertain
 CORE_DB = 15
-TRACT_LENGTHS = (0.93, 1.07)  # other speakers' formants, relative to this one's
-CEPSTRA = 17
+BURIED_SECONDS = 0.08
+DOUBT_PER_DB = 0.015  # of background above the silence
+TRACT_LENGTHS = (0.88, 0.94, 1.06, 1.13)  # other speakers' formants, relative to this one's
+VARIANT_HANDICAP = 1.03  # the word as it was heard is the likeliest reading
+CEPSTRA = 19
 LIFTER = np.array([0.4, *np.arange(1, CEPSTRA) ** 0.5], dtype=np.float32)
 # All of the loudness goes, but only part of the mean spectrum: a short word's vowel is in it.
 MEAN_REMOVED = np.array([1.0, *[0.5] * (CEPSTRA - 1)], dtype=np.float32)
@@ -51,9 +54,7 @@ class InnateHearing(Encoder):
         plain = self._outline(heard, heard.span, 1.0)
         variants = [plain, *(self._outline(heard, heard.span, tract) for tract in TRACT_LENGTHS)]
         if plain[-1].mean() > -NOISY_DB:
-            hop = self.settings.hop_seconds
-            core = find_bursts(heard.sheet, heard.noise, hop_seconds=hop, range_db=CORE_DB)
-            variants += [self._outline(heard, burst, 1.0) for burst in core[:1]]
+            variants += [self._outline(heard, span, 1.0) for span in _other_spans(heard)]
         return Percept(plain[:-1], np.array(variants))
 
     def accepts(self, code: FloatArray) -> bool:
@@ -62,7 +63,7 @@ class InnateHearing(Encoder):
     def compare(self, percept: Percept, codes: Sequence[FloatArray]) -> FloatArray:
         heard, remembered = _masked_features(percept, codes)
         costs = [self._path_costs(_frame_costs(variant, remembered)) for variant in heard]
-        return np.maximum(np.min(costs, axis=0), 0) + self.floor
+        return _doubt(percept) * np.maximum(_handicapped(np.array(costs)).min(0), 0) + self.floor
 
     def merge(self, code: FloatArray, new: FloatArray, step: float) -> FloatArray:
         """Average the frames that DTW pairs, and their places in time as well."""
@@ -79,7 +80,7 @@ class InnateHearing(Encoder):
         """Frame costs (heard, remembered) of the best variant, and the path through them."""
         heard, remembered = _masked_features(percept, [code])
         lattices = np.array([_frame_costs(variant, remembered)[0].T for variant in heard])
-        costs = lattices[self._path_costs(lattices).argmin()]
+        costs = lattices[_handicapped(self._path_costs(lattices)).argmin()]
         diagonal = np.column_stack(np.diag_indices(len(costs)))
         return costs, align(costs)[1] if self.settings.use_dtw else diagonal
 
@@ -96,6 +97,18 @@ class InnateHearing(Encoder):
         return rounded(
             np.vstack([stretch(sheet[:-1], self.settings.canon_frames // 2), sheet[-1]]), 1
         )
+
+
+def _other_spans(heard: Cochleagram) -> list[slice]:
+    """In noise the word may be shorter than it seems, or have a soft start or end buried."""
+    hop, span = heard.settings.hop_seconds, heard.span
+    core = find_bursts(heard.sheet, heard.noise, hop_seconds=hop, range_db=CORE_DB)[:1]
+    buried = round(BURIED_SECONDS / hop)
+    return [
+        *core,
+        slice(max(0, span.start - buried), span.stop),
+        slice(span.start, span.stop + buried),
+    ]
 
 
 def _masked_features(
@@ -118,6 +131,17 @@ def _features(sheets: FloatArray, noise: FloatArray | float) -> FloatArray:
     energy = (features[..., :-1] ** 2).sum(-1).mean(-1, keepdims=True)
     features[..., -1] = STILLNESS * np.sqrt(energy)
     return unit(features)
+
+
+def _doubt(percept: Percept) -> float:
+    """Under a background all words draw closer, though nothing has been learnt about them."""
+    if percept.variants is None:
+        return 1.0
+    return 1 + DOUBT_PER_DB * float(np.clip(percept.variants[0, -1].mean() + RANGE_DB, 0, RANGE_DB))
+
+
+def _handicapped(costs: FloatArray) -> FloatArray:
+    return np.concatenate([costs[:1], VARIANT_HANDICAP * costs[1:]])
 
 
 def _frame_costs(heard: FloatArray, remembered: FloatArray) -> FloatArray:
