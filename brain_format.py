@@ -30,7 +30,7 @@ _NULL = msgspec.Raw(b"null")
 R = TypeVar("R", bound=Record)
 
 
-class _Outline(msgspec.Struct):
+class _Outline(msgspec.Struct, forbid_unknown_fields=True):
     meta: msgspec.Raw
     labels: dict[str, msgspec.Raw]
     synapses: msgspec.Raw = _NULL

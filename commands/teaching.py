@@ -22,6 +22,7 @@ from commands.options import (
 from errors import InputError
 
 if TYPE_CHECKING:
+    from brain import Brain
     from self_evaluation import SelfEvaluation
     from speech_controls import Method
 
@@ -50,6 +51,7 @@ def enrol(
             course = brain.enrol_folder(folder, progress, label=label)
         print(course.sentence, *(f"Skipped: {each.reason}" for each in course.skipped), sep="\n")
     elif label is not None:
+        _rebuild(brain, images, voices)
         lesson = brain.enrol(label, **given(images, voices, senses, cue))
         print(lesson.sentence)
         if lesson.conflict:
@@ -74,7 +76,9 @@ def recognise(
     brain_file: BrainPath = None,
 ) -> None:
     """Name a picture, a word, a reading, or several of them together."""
-    answer = open_brain(context, brain_file).recognise(
+    brain = open_brain(context, brain_file)
+    _rebuild(brain, images, voices)
+    answer = brain.recognise(
         **given(images, voices, senses, cue),
         temperature=temperature,
         threshold=threshold,
@@ -141,6 +145,16 @@ def speak(
     )
     path = speech.save(out) if out else brain.save_speech(label, speech)
     print(f"Saved {path}: {_errors(brain.listen_back(label, speech))}.")
+
+
+def _rebuild(brain: "Brain", images: Images, voices: Voices) -> None:
+    """Show the progress, if the environment has chosen an encoder that the brain has not used."""
+    from senses import HEARING, VISION
+
+    with progress_bar() as progress:
+        for sense, files in (VISION, images), (HEARING, voices):
+            if files:
+                brain.recogniser().gallery(sense, progress)
 
 
 def _errors(heard: "SelfEvaluation") -> str:
