@@ -45,9 +45,14 @@ class Curiosity:
 
     @property
     def weight(self) -> float:
-        """What scales prototype change: the mean modulator, with an ordinary word's at 1."""
-        ordinary = self._above_floor(ORDINARY_CURIOSITY) if self.settings.use_curiosity else 1
-        return float(self.modulator.mean() / ordinary)
+        """What scales prototype change; 1 for an ordinary word.
+
+        Gentler than the modulator: a mean of few examples is best when they weigh much alike.
+        """
+        if not self.settings.use_curiosity:
+            return self.gates.trust
+        interest = self._above_floor(self.score).mean() / self._above_floor(ORDINARY_CURIOSITY)
+        return float(np.sqrt(interest)) * self.gates.trust
 
     def _above_floor(self, score: FloatArray | float) -> FloatArray:
         floor = self.settings.modulator_floor

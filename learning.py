@@ -22,6 +22,7 @@ from stimuli import Stimuli
 
 STRENGTH_GAIN = 0.35  # the share of what is missing that an ordinary lesson restores
 LEAST_WEIGHT = 0.01
+FAMILIAR = 0.2  # below this novelty, interest fades to nothing
 _NOUNS = {VISION: "picture", HEARING: "recording"}
 
 
@@ -71,14 +72,28 @@ class Lesson:
 
 
 def teach(
-    memory: Memory, label: str, rounds: list[Stimuli], role: Role, now: float, settings: Settings
+    memory: Memory,
+    label: str,
+    rounds: list[Stimuli],
+    role: Role,
+    now: float,
+    settings: Settings,
+    *,
+    imitate: bool = True,
 ) -> tuple[Memory, Lesson]:
-    """Learn the examples in order. `label` is as memory has it, if it has it."""
+    """Learn the examples in order. `label` is as memory has it, if it has it.
+
+    Without `imitate` it does not learn to say the word, which is most of a spoken lesson's work.
+    """
     is_new = label not in memory.labels
     examples: list[Learnt] = []
     for stimuli in rounds:
         memory, learnt = _teach_round(memory, label, stimuli, role, now, settings)
         examples += learnt
+        if imitate and HEARING in stimuli:
+            spoken = next(example for example in learnt if example.sense == HEARING)
+            concept = _imitated(memory.labels[label], stimuli[HEARING], spoken, settings)
+            memory = memory.with_concept(label, concept)
     return memory, Lesson(label, role, is_new, tuple(examples))
 
 
@@ -122,18 +137,20 @@ def _teach_round(
             old, sense, stimulus, role=role, weight=example.weight, now=now, settings=settings
         )
         concept = concept.with_sense(sense, new)
-        if sense == HEARING:
-            word = learn_word(
-                concept.word,
-                stimulus,
-                rate=settings.alpha_enrol,
-                weight=example.weight,
-                settings=settings,
-            )
-            concept = replace(concept, word=word)
         learnt.append(example)
     weight = max(example.weight for example in learnt)
     return memory.with_concept(label, _rehearsed(concept, role, weight, now, settings)), learnt
+
+
+def _imitated(concept: Concept, heard: Cochleagram, learnt: Learnt, settings: Settings) -> Concept:
+    """The gates act in full here, since harshness that is learnt would be said back."""
+    assert learnt.curiosity is not None
+    gates = learnt.curiosity.gates
+    weight = max(learnt.weight * float(gates.combined.mean()) / gates.trust, LEAST_WEIGHT)
+    word = learn_word(
+        concept.word, heard, rate=settings.alpha_enrol, weight=weight, settings=settings
+    )
+    return replace(concept, word=word)
 
 
 def _wire(
@@ -163,12 +180,11 @@ def _weigh(
     novelty = prototypes.novelty(encoder, percept, trace)
     reward = dopamine(agreement=agrees, novelty=novelty, settings=settings)
     if role == "confirmed":  # the teacher's word counts however familiar the example is
-        gate = float(curiosity.gates.combined.mean()) if curiosity else 1
-        weight = gate * settings.alpha_confirm / settings.alpha_enrol
+        trust = curiosity.gates.trust if curiosity else 1
+        weight = trust * settings.alpha_confirm / settings.alpha_enrol
     else:
-        weight = (curiosity.weight if curiosity else 1) * (
-            2 * reward if settings.use_curiosity else 1
-        )
+        interest = 2 * reward * min(1, novelty / FAMILIAR) if settings.use_curiosity else 1
+        weight = interest * (curiosity.weight if curiosity else 1)
     note = percept.note
     if curiosity and (complaints := curiosity.gates.complaints):
         note = f"A recording was {' and '.join(complaints)}, so it taught me less."

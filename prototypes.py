@@ -15,13 +15,11 @@ from senses import Encoder, Percept
 
 ALIKE = 0.25  # of the typical distance: anything nearer is the same view again
 REPEAT = 0.04  # and this near, the same example again
+REPEAT_SHARE = 0.3  # so is what lies within this share of the way to the farthest view
 SPREAD_EXAMPLES = 12
 LESSON_FRAMES = 100  # DECAY_LAMBDA is a rate a frame, and a lesson lasts about a second
 LEAST_RETENTION = 0.1  # time alone never empties a prototype
 LEAST_MASS = 1e-3
-WEAK = 0.5  # a view with less than this share of the strongest one's mass counts for less
-WEAKNESS_POWER = 0.15
-MOST_HANDICAP = 1.3
 
 
 def distances(encoder: Encoder, percept: Percept, traces: Sequence[Trace]) -> FloatArray:
@@ -29,7 +27,7 @@ def distances(encoder: Encoder, percept: Percept, traces: Sequence[Trace]) -> Fl
     codes = [trace.codes for trace in traces]
     measured = encoder.compare(percept, [code for own in codes for code in own])
     parts = np.split(measured, np.cumsum([len(own) for own in codes[:-1]], dtype=int))
-    return np.array([_combined(trace, part) for trace, part in zip(traces, parts, strict=True)])
+    return np.array([_combined(part) for part in parts])
 
 
 def novelty(encoder: Encoder, percept: Percept, trace: Trace | None) -> float:
@@ -51,20 +49,17 @@ def learn(
     """Move the average towards the example, and merge it into a view or make it a new one."""
     views = list(trace.views or [trace.average])  # until now the average may be the only view
     to_views = encoder.compare(percept, [view.values for view in views])
-    nearest, spread = int(to_views.argmin()), trace.spread
+    nearest = int(to_views.argmin())
     new = Prototype(percept.code, weight)
-    gap = _beyond_floor(encoder, to_views[nearest])
-    if gap < ALIKE:
+    if _beyond_floor(encoder, to_views[nearest]) < ALIKE:
         views[nearest] = _moved(views[nearest], new, encoder, settings)
     else:
         views.append(new)
-    if gap >= REPEAT:  # a repeat says nothing about how much the concept varies
-        spread = (*spread, round(float(distances(encoder, percept, [trace])[0]), 4))
     return replace(
         trace,
         average=_moved(trace.average, new, encoder, settings),
         views=_bounded(views, encoder, settings),
-        spread=spread[-SPREAD_EXAMPLES:],
+        spread=_spread(trace, encoder, percept, to_views),
         rejected=_unlike(trace.rejected, encoder, percept),
     )
 
@@ -101,16 +96,25 @@ def joined(first: Trace, second: Trace, encoder: Encoder, settings: Settings) ->
     )
 
 
-def _combined(trace: Trace, measured: FloatArray) -> float:
+def _combined(measured: FloatArray) -> float:
     to_average, *to_views = measured.tolist()
-    if not to_views:
-        return to_average
-    strong = WEAK * max(view.mass for view in trace.views)
-    nearest = min(
-        distance * min(max(strong / view.mass, 1) ** WEAKNESS_POWER, MOST_HANDICAP)
-        for distance, view in zip(to_views, trace.views, strict=True)
-    )
-    return (to_average * nearest) ** 0.5
+    return (to_average * min(to_views, default=to_average)) ** 0.5
+
+
+def _spread(
+    trace: Trace, encoder: Encoder, percept: Percept, to_views: FloatArray
+) -> tuple[float, ...]:
+    """A repeat says nothing about how much the concept varies, and must not narrow it.
+
+    Close takes are all that some concepts have. They are repeats only beside a far-off view.
+    """
+    gap, farthest = (_beyond_floor(encoder, each) for each in (to_views.min(), to_views.max()))
+    if gap < max(REPEAT, min(ALIKE, REPEAT_SHARE * farthest)):
+        return trace.spread
+    spread = trace.spread
+    if gap >= ALIKE and not trace.views:  # the first far-off view shows what the others were
+        spread = tuple(x for x in spread if _beyond_floor(encoder, x) >= REPEAT_SHARE * gap)
+    return (*spread, round(float(distances(encoder, percept, [trace])[0]), 4))[-SPREAD_EXAMPLES:]
 
 
 def _moved(old: Prototype, new: Prototype, encoder: Encoder, settings: Settings) -> Prototype:

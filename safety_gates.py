@@ -18,6 +18,7 @@ CLEAR_DB = 18.0  # above the background
 NOISE_HALVING_DB = 5.0
 ENVELOPE_SECONDS = 0.002
 LEAST = 0.02  # a harsh take still teaches a concept that has nothing better
+LEAST_TRUST = 0.25  # and it is still the word: recognition is worse without it
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,11 @@ class Gates:
     def combined(self) -> FloatArray:
         """(word frames,)."""
         return np.maximum(self.loudness * self.clipping * self.roughness * self.noise, LEAST)
+
+    @property
+    def trust(self) -> float:
+        """What the take is worth as an example to recognise by, rather than to imitate."""
+        return LEAST_TRUST + (1 - LEAST_TRUST) * float(self.combined.mean())
 
     @property
     def complaints(self) -> list[str]:

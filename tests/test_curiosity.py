@@ -73,6 +73,19 @@ def test_a_harsh_take_teaches_less(harsh, complaint):
     assert (np.array(moved[True]) < 0.8 * np.array(moved[False])).all()
 
 
+def test_a_harsh_take_counts_more_for_recognising_than_for_speaking():
+    brain = Brain()
+    brain.enrol("moon", voice=voice("moon", change=shout))
+    concept = brain.concept("moon")
+    assert concept.senses["hearing"].traces[0].average.mass > 3 * concept.word.mass
+
+
+def test_the_same_picture_again_teaches_almost_nothing(example):
+    brain, picture = Brain(), example("ball")["image"]
+    first, again = (brain.enrol("ball", picture).examples[0] for _ in range(2))
+    assert again.weight < 0.05 * first.weight
+
+
 def test_an_ordinary_take_passes_the_gates_at_any_sane_level():
     for gain in 1, 0.01:
         gates = Brain().curiosity(voice("star", change=lambda samples, g=gain: g * samples)).gates

@@ -44,6 +44,15 @@ def test_repeats_do_not_narrow_the_spread():
     assert trace_of(0, 1, 1, 1, 0).spread == trace_of(0, 1).spread
 
 
+@pytest.mark.parametrize("values", [(0, 1, 0.02, 0.04), (0, 0.02, 0.04, 1)])
+def test_near_repeats_do_not_narrow_a_wide_concept_whenever_they_come(values):
+    assert trace_of(*values).spread == pytest.approx(trace_of(0, 1).spread, rel=0.05)
+
+
+def test_close_takes_alone_make_a_narrow_concept():
+    assert len(trace_of(0, 0.02, 0.04).spread) == 2
+
+
 def test_novelty_runs_from_a_repeat_to_a_stranger():
     repeat, near, far = (prototypes.novelty(ENCODER, percept(v), trace_of(0)) for v in (0, 0.15, 9))
     assert repeat == 0
