@@ -39,12 +39,11 @@ def points(name: str, by_x: Mapping[Any, Estimate]) -> style.Trace:
     }
 
 
-def marker(x: float, text: str) -> dict[str, Any]:
-    """A labelled upright line, for a layout's `shapes`."""
+def marker(x: float) -> dict[str, Any]:
+    """An upright line, for a layout's `shapes`."""
     return {
         "type": "line",
         "line": {"color": style.MUTED, "dash": "dash", "width": 1},
-        "label": {"text": text, "textposition": "start", "yanchor": "bottom", "textangle": 0},
     } | {"x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1}
 
 

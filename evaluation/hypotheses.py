@@ -1,11 +1,11 @@
 """The eight hypotheses of Haider 2025, section 1.5.3, each as claims that must all hold."""
 
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
 from typing import Any, Literal
 
 import numpy as np
 
-from arrays import FloatArray
+from arrays import EPSILON, FloatArray
 from evaluation.inference import ALPHA, Estimate, Key, Measures, estimate, holm, p_above
 from evaluation.pupils import BABYAI, NO_CURIOSITY, NO_DECAY, NO_DTW, NO_GATES, THESIS
 from evaluation.studies.baselines import NO_TEMPERATURE
@@ -96,59 +96,59 @@ def _hypotheses(m: Measures) -> list[Hypothesis]:
     def tuning(text: str, metric: str, control: Key) -> Claim:
         return Claim(text, m["point", "tuned", metric] - m[*control, metric], "below")
 
-    learners, sequence, pace, harsh = (
-        ("learners",),
-        ("sequence",),
-        ("stress", "pace"),
-        ("stress", "harsh"),
-    )
+    learners, sequence = ("learners",), ("sequence",)
+    pace, harsh = ("stress", "pace"), ("stress", "harsh")
     untempered, current = ("learners", NO_TEMPERATURE), ("point", "current")
+    variances = [m[*harsh, each, "weight_variance"] for each in (BABYAI, NO_GATES)]
     return [
         Hypothesis(
             "H1",
             "Curiosity improves sample efficiency",
             [
-                better("Few-shot top-1, on - off", learners, NO_CURIOSITY, "top1"),
-                better("Learning curve's area, on - off", ("learning",), NO_CURIOSITY, "area"),
+                better("Few-shot top-1, on − off", learners, NO_CURIOSITY, "top1"),
+                better("Learning curve's area, on − off", ("learning",), NO_CURIOSITY, "area"),
             ],
-            [better("OSCR with repeats, on - off", ("stress", "repeats"), NO_CURIOSITY, "oscr")],
+            [better("OSCR with repeats, on − off", ("stress", "repeats"), NO_CURIOSITY, "oscr")],
         ),
         Hypothesis(
             "H2",
             "DTW and EMA prototypes withstand changes of speaking rate",
             [
-                better("F1 at 80% coverage, DTW - uniform", pace, NO_DTW, "f1"),
-                better("Similarity to the prototype, DTW - uniform", pace, NO_DTW, "own"),
+                better("F1 at 80% coverage, DTW − uniform", pace, NO_DTW, "f1"),
+                better("Similarity to the prototype, DTW − uniform", pace, NO_DTW, "own"),
             ],
-            [better("Similarity to the nearest other, DTW - uniform", pace, NO_DTW, "other")],
+            [better("Similarity to the nearest other, DTW − uniform", pace, NO_DTW, "other")],
             needs="recordings",
         ),
         Hypothesis(
             "H3",
             "Decay reduces interference",
-            [better("Retention, on - off", sequence, NO_DECAY, "retention")],
+            [
+                better("Retention, on − off", sequence, NO_DECAY, "retention"),
+                better("Earlier concepts' final top-1, on − off", sequence, NO_DECAY, "final_top1"),
+            ],
             [
                 lower(
-                    "Error in predicting early words, on - off", sequence, NO_DECAY, "first_error"
+                    "Error in predicting early words, on − off", sequence, NO_DECAY, "first_error"
                 ),
-                better("OSCR under drift, on - off", ("stress", "drift"), NO_DECAY, "oscr"),
+                better("Open F1 under drift, on − off", ("stress", "drift"), NO_DECAY, "open_f1"),
             ],
         ),
         Hypothesis(
             "H4",
             "Temperature scaling reduces misconfidence",
             [
-                tuning("ECE, tuned T - T of 1", "ece", untempered),
-                tuning("NLL, tuned T - T of 1", "nll", untempered),
-                tuning("Area under risk-coverage, tuned T - T of 1", "aurc", untempered),
+                tuning("ECE, tuned T − untempered", "ece", untempered),
+                tuning("NLL, tuned T − untempered", "nll", untempered),
+                tuning("Area under risk-coverage, tuned T − untempered", "aurc", untempered),
             ],
-            [tuning("NLL, tuned T - present T", "nll", current)],
+            [tuning("NLL, tuned T − present T", "nll", current)],
         ),
         Hypothesis(
             "H5",
             "A tuned threshold lowers false acceptances and keeps coverage",
             [
-                tuning("Strangers named, tuned τ - no threshold", "fooled", ("threshold", 0.0)),
+                tuning("Strangers named, tuned τ − no threshold", "fooled", ("threshold", 0.0)),
                 Claim(
                     "Known examples accepted at the tuned τ",
                     m["point", "tuned", "coverage"],
@@ -156,9 +156,9 @@ def _hypotheses(m: Measures) -> list[Hypothesis]:
                 ),
             ],
             [
-                tuning("Strangers named, tuned τ - present τ", "fooled", current),
-                better("AUROC, BabyAI - literal thesis", learners, THESIS, "auroc"),
-                lower("FPR at 95% TPR, BabyAI - literal thesis", learners, THESIS, "fpr95"),
+                tuning("Strangers named, tuned τ − present τ", "fooled", current),
+                better("AUROC, BabyAI − literal thesis", learners, THESIS, "auroc"),
+                lower("FPR at 95% TPR, BabyAI − literal thesis", learners, THESIS, "fpr95"),
             ],
         ),
         Hypothesis(
@@ -174,15 +174,20 @@ def _hypotheses(m: Measures) -> list[Hypothesis]:
             "H7",
             "Safety gates steady learning from harsh takes",
             [
-                lower("Variance of the weights, on - off", harsh, NO_GATES, "weight_variance"),
-                lower("Share of weight on false links, on - off", harsh, NO_GATES, "false_links"),
                 Claim(
-                    "Top-1 from clean takes, on - off",
+                    "Variance of the weights, on / off",
+                    variances[0] / (variances[1] + EPSILON),
+                    "below",
+                    1,
+                ),
+                lower("Share of weight on false links, on − off", harsh, NO_GATES, "false_links"),
+                Claim(
+                    "Top-1 from clean takes, on − off",
                     gain(harsh, NO_GATES, "clean_top1"),
                     bound=-HARMLESS_LOSS,
                 ),
             ],
-            [better("OSCR with harsh takes, on - off", harsh, NO_GATES, "oscr")],
+            [better("OSCR with harsh takes, on − off", harsh, NO_GATES, "oscr")],
             needs="recordings",
         ),
         Hypothesis(
@@ -200,11 +205,15 @@ def section(findings: list[Finding]) -> Section:
     for finding in findings:
         hypothesis, weakest = finding.hypothesis, finding.hypothesis.weakest
         title = f"{hypothesis.name}. {hypothesis.statement}"
-        verdicts.append((title, finding.verdict, _grounds(hypothesis, weakest), finding.p_holm))
+        held = f"{sum(claim.p < ALPHA for claim in hypothesis.claims)} of {len(hypothesis.claims)}"
+        shown = None if np.isnan(finding.p_holm) else held
+        verdicts.append(
+            (title, finding.verdict, shown, _grounds(hypothesis, weakest), finding.p_holm)
+        )
         for claim in hypothesis.claims + hypothesis.context:
             needed = f"{claim.side} {claim.bound:g}" if claim in hypothesis.claims else "(context)"
             if np.isfinite(claim.values).any():
-                effect = vars(claim.effect).values()
+                effect = np.round(astuple(claim.effect), 4)
                 effects.append((hypothesis.name, claim.text, needed, *effect, claim.p))
     return Section(
         "Hypotheses",
@@ -215,7 +224,11 @@ def section(findings: list[Finding]) -> Section:
         "people or things. No threshold can change AUROC or AUPR, so H5 is judged on the rest of "
         "its claim.",
         [
-            Table("Verdicts", ("Hypothesis", "Verdict", "Weakest claim", "Holm p"), verdicts),
+            Table(
+                "Verdicts",
+                ("Hypothesis", "Verdict", "Claims held", "Weakest claim", "Holm p"),
+                verdicts,
+            ),
             Table("Effects", ("", "Claim", "Must be", "Effect", "From", "To", "p"), effects),
         ],
     )

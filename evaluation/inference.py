@@ -26,7 +26,7 @@ class Estimate:
 
 def estimate(values: FloatArray) -> Estimate:
     values = values[np.isfinite(values)]
-    mean = float(values.mean()) if len(values) else np.nan
+    mean = round(float(values.mean()), 12) if len(values) else np.nan
     if len(values) < FEWEST_EPISODES:
         return Estimate(mean, np.nan, np.nan)
     reach = float(stats.t.isf(ALPHA / 2, len(values) - 1) * _standard_error(values))
@@ -81,7 +81,7 @@ class Measures:
         return estimate(self[key])
 
     def mean(self, *key: str | float) -> float:
-        return round(self.estimate(*key).mean, 4)
+        return round(self.estimate(*key).mean, 3)
 
     def means(self, key: Key, names: Sequence[str]) -> list[float]:
         return [self.mean(*key, name) for name in names]

@@ -134,6 +134,7 @@ def retention_scores(accuracy: FloatArray) -> dict[str, float]:
     fresh, final = accuracy.diagonal()[:-1].mean(), accuracy[-1, :-1].mean()
     forgetting, gain = fresh - final, accuracy.diagonal().mean()
     return {
+        "final_top1": float(final),
         "retention": float(final / fresh) if fresh else np.nan,
         "forgetting": float(forgetting),
         "spi": float(np.clip(1 - forgetting / gain, 0, 1)) if gain else np.nan,

@@ -1,6 +1,7 @@
 """Sweep T and τ over answers that were already given, and recommend a pair."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -27,7 +28,7 @@ class OperatingPoint:
     threshold: float
 
     @property
-    def settings(self) -> dict[str, float]:
+    def settings(self) -> dict[str, Any]:
         """For `brain.configure(**point.settings)`."""
         return {"temp_softmax": self.temperature, "tau_threshold": self.threshold}
 
@@ -111,7 +112,7 @@ def section(measures: Measures, sweep: Sweep) -> Section:
                 x="Temperature T",
                 y="Lower is better",
                 xaxis={"type": "log", "tickvals": [0.005, 0.02, 0.07, 0.2, 0.5, 1]},
-                shapes=[charts.marker(best.temperature, "")],
+                shapes=[charts.marker(best.temperature)],
             ),
             "Threshold sweep": style.figure(
                 curves("threshold", decisions),
@@ -119,7 +120,7 @@ def section(measures: Measures, sweep: Sweep) -> Section:
                 x="Threshold τ",
                 y="Share",
                 yaxis=charts.SHARE_AXIS,
-                shapes=[charts.marker(best.threshold, "")],
+                shapes=[charts.marker(best.threshold)],
             ),
         },
     )

@@ -1,7 +1,7 @@
 """Run every study on every episode, and put the report together."""
 
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, get_args
 
 from joblib import Parallel, cpu_count, delayed
 
@@ -12,7 +12,7 @@ from errors import SettingsError
 from evaluation import hypotheses, operating_point, recognition, resources
 from evaluation.dataset import NOUNS, Dataset, read_dataset
 from evaluation.episodes import FULL, Episode, Plan, draw_episode
-from evaluation.hypotheses import Finding
+from evaluation.hypotheses import Finding, Verdict
 from evaluation.inference import Key, Measures
 from evaluation.operating_point import OperatingPoint, Sweep
 from evaluation.pupils import BABYAI, Exam, Pupil
@@ -41,6 +41,7 @@ STUDIES = (
     coupling,
 )
 READING, TESTING = 0.08, 0.85  # shares of the progress bar
+FEW_EXAMPLES = 60
 NOT_ABOUT_LEARNING = {"brain_json", "host", "keep_examples", "port", "retention_days"}
 
 
@@ -140,6 +141,8 @@ def _report(
         "data_hashes": data.hashes,
     }
     summary = _summary(first, results["metrics"], findings, sweep.best())
+    if sum(map(data.size, data.concepts)) < FEW_EXAMPLES:
+        summary += " With so few examples the episodes are much alike: take all this as a hint."
     if data.left_out:
         summary += " Some of the folder was left out: the report's last section says why."
     return Report(f"BabyAI on {data.name}", summary, sections, results)
@@ -149,7 +152,7 @@ def _summary(
     first: Episode, metrics: dict[str, float], findings: list[Finding], best: OperatingPoint
 ) -> str:
     names: dict[str, list[str]] = {}
-    for finding in sorted(findings, key=lambda finding: finding.verdict != "supported"):
+    for finding in sorted(findings, key=lambda finding: get_args(Verdict).index(finding.verdict)):
         names.setdefault(finding.verdict, []).append(finding.hypothesis.name)
     verdicts = " ".join(f"{key.capitalize()}: {', '.join(own)}." for key, own in names.items())
     concepts = len(first.taught)

@@ -35,11 +35,12 @@ _CHANGES: dict[str, dict[str, Any]] = {
     NO_DTW: {"use_dtw": False},
     NO_GATES: {"use_safety_gates": False},
     NO_DECAY: {"decay_lambda": 0.0, "prune_thresh": 0.0, "half_life_days": 1e12},
-} | {name: {"decay_lambda": rate} for name, rate in DECAY_SWEEP.items()}
+    **{name: {"decay_lambda": rate} for name, rate in DECAY_SWEEP.items()},
+}
 
 _NEWBORN = Memory()
 # Many studies begin with the same lessons, and a Memory never changes, so each is taught once.
-_taught: WeakKeyDictionary[Example, dict[tuple[Memory, Settings, float], Memory]]
+_taught: WeakKeyDictionary[Example, dict[tuple[Memory, Settings, float, bool], Memory]]
 _taught = WeakKeyDictionary()
 
 
@@ -93,7 +94,8 @@ class Exam:
 class Pupil:
     """A memory that learns and answers as a Brain's does, and whose time passes only on `wait`."""
 
-    def __init__(self, settings: Settings, variant: str = BABYAI) -> None:
+    def __init__(self, settings: Settings, variant: str = BABYAI, *, speaks: bool = False) -> None:
+        self._speaks = speaks  # learning to say a word takes longer than all the rest of a lesson
         self.settings, self.memory, self.now = variant_settings(settings, variant), _NEWBORN, 0.0
         self.taught: set[str] = set()
         # Variants that differ only in how they learn share one encoding of each question.
@@ -109,7 +111,8 @@ class Pupil:
     def learn(self, examples: Iterable[Example]) -> Self:
         for example in examples:
             self.taught.add(example.label)
-            results, state = _taught.setdefault(example, {}), (self.memory, self.settings, self.now)
+            results = _taught.setdefault(example, {})
+            state = (self.memory, self.settings, self.now, self._speaks)
             if state not in results:
                 results[state] = self._after(example)
             self.memory = results[state]
@@ -136,7 +139,10 @@ class Pupil:
             stimuli = {sense: each.under(self.settings) for sense, each in example.stimuli.items()}
         except NoSpeechError:
             return self.memory
-        return teach(self.memory, example.label, [stimuli], "taught", self.now, self.settings)[0]
+        lesson = example.label, [stimuli]
+        return teach(self.memory, *lesson, "taught", self.now, self.settings, imitate=self._speaks)[
+            0
+        ]
 
 
 def _answer(recogniser: Recogniser, question: Example) -> Answer | None:

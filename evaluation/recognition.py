@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import astuple
 
 import numpy as np
 from PIL import Image
@@ -37,10 +38,10 @@ GLOSSARY = {
 
 
 def metrics_section(measures: Measures, exams: list[Exam]) -> Section:
-    rows = [
-        (name, *np.round(list(vars(measures.estimate("learners", BABYAI, key)).values()), 4), text)
-        for key, (name, text) in GLOSSARY.items()
-    ]
+    rows = []
+    for key, (name, text) in GLOSSARY.items():
+        figures = astuple(measures.estimate("learners", BABYAI, key))
+        rows.append((name, *np.clip(figures, 0, np.inf if key == "nll" else 1).round(3), text))
     pooled = Outcomes.pooled([exam.outcomes() for exam in exams])
     confidence, accuracy, counts = pooled.reliability()
     bins = charts.curve(BABYAI, confidence, accuracy) | {

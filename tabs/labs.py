@@ -1,6 +1,6 @@
 """The Labs tab: a page for each lab, whose form is made from its parameters."""
 
-from dataclasses import asdict
+from dataclasses import astuple
 from html import escape
 from math import floor, log10
 from pathlib import Path
@@ -64,8 +64,8 @@ def _control(field: FieldInfo) -> Any:
         return gr.Checkbox(**shared)
     if get_origin(field.annotation) is Literal:
         return gr.Dropdown(list(get_args(field.annotation)), filterable=False, **shared)
-    bounds = {key: value for rule in field.metadata for key, value in asdict(rule).items()}
-    low, high = bounds.get("ge", bounds.get("gt")), bounds.get("le", bounds.get("lt"))
+    bounds = (bound for rule in field.metadata for bound in astuple(rule))
+    low, high = sorted(bounds)
     shared["info"] += f" From {low:,} to {high:,}."
     if field.annotation is int:
         return gr.Number(precision=0, **shared)

@@ -55,7 +55,7 @@ def test_ties_do_not_depend_on_order(right):
 def test_area_and_retention():
     assert mean_height([0.2, 0.8, 1.0]) == approx(0.7)
     assert retention_scores(np.array([[1.0, 0], [0.6, 0.6]])) == approx(
-        {"retention": 0.6, "forgetting": 0.4, "spi": 0.5}
+        {"final_top1": 0.6, "retention": 0.6, "forgetting": 0.4, "spi": 0.5}
     )
     assert retention_scores(np.array([[0.5, 0], [1.0, 1.0]]))["spi"] == 1
     assert np.isnan(retention_scores(np.zeros((2, 2)))["spi"])

@@ -13,12 +13,12 @@ from senses import HEARING
 
 
 def measure(episode: Episode) -> Scores:
-    pupil = Pupil(episode.settings).learn(episode.lessons)
+    pupil = Pupil(episode.settings, speaks=True).learn(episode.lessons)
     exam = pupil.sit(episode.known_questions)
     for sense in episode.senses:
         yield from under(("compactness", sense), similarities(exam, sense))
     if HEARING in episode.senses:
-        yield from under(("dtw_cost",), _dtw_costs(episode, pupil))
+        yield from under(("dtw_cost",), dtw_costs(episode, pupil))
 
 
 def similarities(exam: Exam, sense: str) -> dict[str, float]:
@@ -32,7 +32,8 @@ def similarities(exam: Exam, sense: str) -> dict[str, float]:
     return {"own": own, "other": other}
 
 
-def _dtw_costs(episode: Episode, pupil: Pupil) -> dict[str, float]:
+def dtw_costs(episode: Episode, pupil: Pupil) -> dict[str, float]:
+    """From known questions to the word that it would say, and to the nearest other word."""
     sheets = {
         label: canonical_sheet(concept.word, episode.settings)
         for label, concept in pupil.memory.labels.items()

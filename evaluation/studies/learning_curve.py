@@ -46,9 +46,9 @@ def section(measures: Measures) -> Section:
         "Top-1 is the share of unseen examples of taught concepts whose closest concept is their "
         "own. The area is the curve's mean height."
     )
-    curves = {"top1": ("Learning curves", "Top-1 accuracy", VARIANTS)}
+    curves = {"top1": ("Learning curves", "Top-1 accuracy", list(VARIANTS))}
     if heard:
-        curves["error"] = ("Predicting unheard takes", "Prediction error", VARIANTS[:2])
+        curves["error"] = ("Predicting unheard takes", "Prediction error", [BABYAI, NO_CURIOSITY])
         text += " AUC-improve is the mean fall in the error of predicting each next frame of sound."
     figures = {
         title: style.figure(

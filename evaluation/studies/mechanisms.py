@@ -4,15 +4,16 @@ Both learners get the very same stream, and chance decides what is repeated or s
 """
 
 from dataclasses import astuple
+from typing import NamedTuple
 
 import numpy as np
 
-from arrays import EPSILON
+from arrays import EPSILON, BoolArray
 from evaluation import charts, distortions
 from evaluation.episodes import USUAL_LESSONS, Episode, Example
-from evaluation.inference import ALPHA, Measures, Scores, estimate, holm, p_above, under
+from evaluation.inference import ALPHA, Estimate, Measures, Scores, estimate, holm, p_above, under
 from evaluation.pupils import BABYAI, DECAY_SWEEP, NO_CURIOSITY, NO_DECAY, NO_DTW, NO_GATES, Pupil
-from evaluation.studies.alignment import similarities
+from evaluation.studies.alignment import dtw_costs, similarities
 from reports import Section, Table
 from senses import HEARING
 
@@ -20,13 +21,21 @@ REPEATS = 5
 DRIFT_DAYS = 30  # between lessons
 FIXED_COVERAGE = 0.8
 
-# By the key of each stress: the mechanism and its condition, and the learner that lacks it.
+METRICS = {"oscr": "OSCR", "open_f1": "Open F1", "word_cost": "Spoken word's DTW cost"}
+
+
+class Stress(NamedTuple):
+    name: str
+    without: str  # the variant that lacks the mechanism
+    metrics: tuple[str, ...] = ("oscr", "open_f1")
+
+
 STRESSES = {
-    "repeats": ("Curiosity, with repeats", NO_CURIOSITY),
-    "drift": ("Decay, under drift", NO_DECAY),
-    "drift_undone": ("Decay, if the drift is undone", NO_DECAY),
-    "pace": ("DTW, at changing speed", NO_DTW),
-    "harsh": ("Gates, with harsh takes", NO_GATES),
+    "repeats": Stress("Curiosity, with repeats", NO_CURIOSITY),
+    "drift": Stress("Decay, under drift", NO_DECAY),
+    "drift_undone": Stress("Decay, if the drift is undone", NO_DECAY),
+    "pace": Stress("DTW, at changing speed", NO_DTW),
+    "harsh": Stress("Gates, with harsh takes", NO_GATES, tuple(METRICS)),
 }
 
 
@@ -87,63 +96,66 @@ def _harsh(episode: Episode) -> Scores:
         lesson.distorted({HEARING: distortions.harsh}, rng) if lesson in spoilt else lesson
         for lesson in clean
     ]
+    false = ~_heard_links(clean)
     for variant in BABYAI, NO_GATES:
-        pupil, unspoilt = (Pupil(episode.settings, variant).learn(x) for x in (stream, clean))
+        pupil = Pupil(episode.settings, variant, speaks=True).learn(stream)
+        unspoilt = Pupil(episode.settings, variant).learn(clean)
         weights = pupil.synapses.weights
-        yield from under(
-            ("stress", "harsh", variant),
-            pupil.sit(episode.questions).scores()
-            | {
-                "weight_variance": weights.var(),
-                "false_links": weights[unspoilt.synapses.weights == 0].sum()
-                / (weights.sum() + EPSILON),
-                "clean_top1": unspoilt.sit(episode.known_questions).outcomes().top1(),
-            },
-        )
+        scores = pupil.sit(episode.questions).scores() | {
+            "word_cost": dtw_costs(episode, pupil)["own"],
+            "weight_variance": weights.var(),
+            "false_links": weights[false].sum() / (weights.sum() + EPSILON),
+            "clean_top1": unspoilt.sit(episode.known_questions).outcomes().top1(),
+        }
+        yield from under(("stress", "harsh", variant), scores)
+
+
+def _heard_links(lessons: list[Example]) -> BoolArray:
+    """(bands, bands) which bands ever fired with, or a frame before, which."""
+    rasters = [lesson.stimuli[HEARING].spikes for lesson in lessons]
+    return np.any([(spikes.T @ spikes) | (spikes[:-1].T @ spikes[1:]) for spikes in rasters], 0)
 
 
 def section(measures: Measures) -> Section:
-    tested = {key: STRESSES[key] for key in measures.branches("stress")}
-    gains = {
-        metric: {
-            name: measures["stress", key, BABYAI, metric] - measures["stress", key, off, metric]
-            for key, (name, off) in tested.items()
-        }
-        for metric in ("oscr", "top1")
-    }
-    two_sided = [np.fmin(p_above(gain, 0), p_above(-gain, 0)) for gain in gains["oscr"].values()]
-    rows = []
-    for (key, (name, off)), p in zip(tested.items(), holm(two_sided), strict=True):
-        gain = estimate(gains["oscr"][name])
-        finding = ("helps" if gain.mean > 0 else "harms") if p < ALPHA else "no clear effect"
-        levels = (measures.mean("stress", key, variant, "oscr") for variant in (BABYAI, off))
-        rows.append((name, *levels, *np.round(astuple(gain), 4), p, finding))
+    tests = [(key, x) for key in measures.branches("stress") for x in STRESSES[key].metrics]
+    on = [measures["stress", key, BABYAI, metric] for key, metric in tests]
+    off = [measures["stress", key, STRESSES[key].without, metric] for key, metric in tests]
+    adjusted = holm([np.fmin(p_above(x, 0), p_above(-x, 0)) for x in np.subtract(on, off)])
+    rows, series = [], dict[str, dict[str, Estimate]]()
+    for (key, metric), ours, theirs, p in zip(tests, on, off, adjusted, strict=True):
+        name, change, is_cost = STRESSES[key].name, estimate(ours - theirs), metric == "word_cost"
+        finding = "harms" if (change.mean > 0) == is_cost else "helps"
+        figures = np.round([ours.mean(), theirs.mean(), *astuple(change)], 3)
+        rows.append((name, METRICS[metric], *figures, p, finding if p < ALPHA else "unclear"))
+        if not is_cost:
+            series.setdefault(METRICS[metric], {})[name] = change
     sweep = [
-        (name, *(measures.mean("stress", key, name, "oscr") for key in ("drift", "drift_undone")))
+        (
+            name,
+            *(measures.mean("stress", key, name, "open_f1") for key in ("drift", "drift_undone")),
+        )
         for name in DECAY_SWEEP
     ]
-    series = {
-        heading: {name: estimate(gain) for name, gain in gains[metric].items()}
-        for metric, heading in (("oscr", "OSCR"), ("top1", "Top-1"))
-    }
-    columns = ("Mechanism", "On", "Off", "Gain", "From", "To", "Holm p", "Finding")
+    columns = ("Mechanism", "Measure", "On", "Off", "Change", "From", "To", "Holm p", "Finding")
     return Section(
         "Mechanisms under stress",
         f"Repeats: one lesson of each concept comes {REPEATS} more times, barely changed. Drift: "
         f"lessons are {DRIFT_DAYS} days apart, while pictures tilt and warm in colour and voices "
         "rise; the questions are as the last lesson or, to show what decay costs, as the first. "
         "Changing speed: each half of every word is at 2/3 to 3/2 of its speed. Harsh takes: one "
-        "lesson of each concept is clipped, rough or noisy. The last two need recordings.",
+        "lesson of each concept is clipped, rough or noisy. The last two need recordings.\n\n"
+        "OSCR judges the order of confidence, and open F1 the answers at the present τ. The spoken "
+        "word's cost is its distance in dB from clean, unheard takes; lower is better.",
         [
-            Table("OSCR with each mechanism on and off", columns, rows),
-            Table("OSCR by decay rate", ("Rate", "Under drift", "Drift undone"), sweep),
+            Table("Each mechanism on and off", columns, rows),
+            Table("Open F1 by decay rate", ("Rate", "Under drift", "Drift undone"), sweep),
         ],
         {
             "Mechanisms": charts.dots(
                 series,
                 title="What each mechanism gains",
                 x="On minus off",
-                shapes=[charts.marker(0, "")],
+                shapes=[charts.marker(0)],
             )
         },
     )

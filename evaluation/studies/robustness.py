@@ -30,18 +30,19 @@ def section(measures: Measures) -> Section:
     tables, figures = [], {}
     for sense in measures.branches("robustness"):
         title, key = f"Robustness: {NOUNS[sense]}", ("robustness", sense)
+        names = measures.branches(*key)
         rows = [
             (
                 name,
                 *measures.means((*key, name, BABYAI), ("top1", "oscr", "named", "fooled")),
                 measures.mean(*key, name, THESIS, "top1"),
             )
-            for name in measures.branches(*key)
+            for name in names
         ]
         columns = ("Condition", "Top-1", "OSCR", "Named", "Fooled", "Thesis's top-1")
         tables.append(Table(title, columns, rows))
         series = {
-            variant: {name: measures.estimate(*key, name, variant, "top1") for name, *_ in rows}
+            variant: {name: measures.estimate(*key, name, variant, "top1") for name in names}
             for variant in (BABYAI, THESIS)
         }
         figures[title] = charts.dots(series, title=title, x="Top-1 accuracy")

@@ -29,8 +29,8 @@ def measure(episode: Episode) -> Scores:
         said = [brain.listen_back(x, brain.speak(x, method=method)) for x in brain.labels]
         yield from under(("speech", method), _means(said))
     practice = brain.practise(brain.labels[0])
-    yield from under(("speech", "one word, before practice"), _means([practice.before]))
-    yield from under(("speech", "one word, after practice"), _means([practice.after]))
+    yield from under(("speech", "default, one word unpractised"), _means([practice.before]))
+    yield from under(("speech", "default, that word practised"), _means([practice.after]))
 
 
 def section(measures: Measures, episode: Episode) -> Section:
