@@ -2,12 +2,10 @@
 
 import dataclasses
 import time
-from collections import deque
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import msgspec
 from msgspec.structs import replace
 
 import editing
@@ -23,13 +21,14 @@ from conflicts import Conflict, find_conflict
 from courses import Lessons, folder_lessons, table_lessons
 from cue import Cue
 from curiosity import Curiosity, appraise
-from errors import InputError, SettingsError
+from errors import InputError
 from file_formats import FilePath
 from folders import Skipped, scan, scan_one
 from history import Change
+from keeper import Keeper
 from learning import Lesson
 from media import Sound, unpack_picture, unpack_sound
-from memory import Concept, Impressions, Memory, Preferences, Role
+from memory import Concept, Impressions, Memory, Role
 from outputs import speech_path, unused_path
 from plasticity import synapses_at
 from recogniser import Recogniser
@@ -56,22 +55,20 @@ class Brain:
         clock: Callable[[], float] = time.time,
     ) -> None:
         self.path = None if path is None else Path(path).expanduser().absolute()
-        self._given, self._clock = settings or Settings(), clock
-        self._store = Store() if self.path is None else FileStore(self.path, self._given)
-        self._history: deque[Change] = deque(maxlen=self._given.undo_steps)
-        self._preferred = (Preferences(), self._given, self._given)
-        self._last_recogniser = Recogniser(self._store.read(), self._given)
+        settings = settings or Settings()
+        store = Store() if self.path is None else FileStore(self.path, settings)
+        self._keeper, self._clock = Keeper(store, settings, clock), clock
 
     # What it knows
 
     @property
     def memory(self) -> Memory:
-        return self._store.read()
+        return self._keeper.store.read()
 
     @property
     def settings(self) -> Settings:
         """Those that were given or are in the environment, then the brain's own, then defaults."""
-        return self._settings_for(self.memory)
+        return self._keeper.settings_for(self.memory)
 
     @property
     def mem(self) -> Path:
@@ -148,7 +145,7 @@ class Brain:
 
     def recogniser(self) -> Recogniser:
         """The recogniser of the memory as it is now, for a look at its prototypes."""
-        return self._recogniser_for(self.memory)
+        return self._keeper.recogniser_for(self.memory)
 
     def curiosity(self, voice: Voice) -> Curiosity:
         """How it would respond to this word as a lesson."""
@@ -195,7 +192,7 @@ class Brain:
     ) -> None:
         """No, that is not it: this, and what is more like this than like the concept."""
         rounds = stimuli.gather(image, voice, senses, cue, self.settings)
-        self._change(
+        self._keeper.change(
             f"correcting “{label}”",
             lambda memory: learning.reject(
                 memory, self._known(memory, label), rounds, self._clock(), self.settings
@@ -204,7 +201,7 @@ class Brain:
 
     def resolve(self, conflict: Conflict, choice: str) -> None:
         """Answer a lesson's question with one of `conflict.choices`."""
-        self._change(
+        self._keeper.change(
             f"the answer about “{conflict.label}”",
             lambda memory: editing.resolve(memory, conflict, choice, self._clock(), self.settings),
             scrub=choice == "discard",
@@ -263,18 +260,20 @@ class Brain:
             known = self._known(memory, label)
             return memory.with_concept(known, replace(memory.labels[known], tuning=practice.tuning))
 
-        self._change(f"practising “{label}”", remember)
+        self._keeper.change(f"practising “{label}”", remember)
         return practice
 
     # Editing
 
     def rename(self, old: str, new: str) -> None:
         name = labels.clean(new, self.settings)
-        self._change(f"renaming “{old}”", lambda m: editing.rename(m, self._known(m, old), name))
+        self._keeper.change(
+            f"renaming “{old}”", lambda m: editing.rename(m, self._known(m, old), name)
+        )
 
     def merge(self, source: str, target: str) -> None:
         """Make `source` part of `target`."""
-        self._change(
+        self._keeper.change(
             f"merging “{source}” into “{target}”",
             lambda m: editing.merge(
                 m, self._known(m, source), self._known(m, target), self.settings
@@ -283,7 +282,7 @@ class Brain:
 
     def remove_example(self, label: str, sense: str, serial: int) -> None:
         """Unlearn one of `concept(label).senses[sense].examples`."""
-        self._change(
+        self._keeper.change(
             f"removing an example of “{label}”",
             lambda m: editing.remove_example(
                 m, self._known(m, label), sense, serial, self.settings
@@ -292,53 +291,26 @@ class Brain:
         )
 
     def forget(self, label: str) -> None:
-        self._change(
+        self._keeper.change(
             f"forgetting “{label}”", lambda m: m.without(self._known(m, label)), scrub=True
         )
 
     def erase(self) -> None:
         """Forget everything."""
-        self._change("erasing everything", lambda memory: Memory(memory.meta), scrub=True)
+        self._keeper.change("erasing everything", lambda memory: Memory(memory.meta), scrub=True)
 
     @property
     def last_change(self) -> str | None:
         """What `undo` would take back."""
-        return self._history[-1].description if self._history else None
+        return self._keeper.last_change
 
     def undo(self) -> str:
         """Take back the latest change made through this Brain, and say what it was."""
-        if not self._history:
-            raise InputError("There is nothing to undo.")
-        change = self._history[-1]
-        try:
-            self._store.update(change.undone, now=self._clock(), scrub=True)
-        except InputError:  # it never will be possible, and must not block the earlier ones
-            self._history.remove(change)
-            raise
-        self._history.remove(change)
-        return change.description
+        return self._keeper.undo()
 
     def configure(self, progress: Progress = no_progress, **changes: Any) -> None:
         """Change settings. T, τ and the encoders are saved with the brain."""
-        if unknown := changes.keys() - Settings.model_fields.keys():
-            raise SettingsError(f"There is no setting called {min(unknown)!r}.")
-        given = self._given.replace(**changes)
-        chosen = {
-            key: getattr(given, key) for key in Preferences.__struct_fields__ if key in changes
-        }
-
-        def apply(memory: Memory) -> Memory:
-            preferences = replace(memory.meta.preferences, **chosen)
-            recogniser = Recogniser(memory, _with_preferences(given, preferences))
-            for sense in VISION, HEARING:
-                if changes.keys() - {"temp_softmax", "tau_threshold"}:
-                    recogniser.gallery(sense, progress)
-            if preferences == memory.meta.preferences:
-                return recogniser.memory
-            return replace(recogniser.memory, meta=replace(memory.meta, preferences=preferences))
-
-        self._store.update(apply, now=self._clock())
-        self._given = given
+        self._keeper.configure(changes, progress)
 
     # Files
 
@@ -363,7 +335,7 @@ class Brain:
                 write_brain(memory, kept[0], self.settings)
             return other
 
-        self._change(f"loading {Path(path).name}", take)
+        self._keeper.change(f"loading {Path(path).name}", take)
         return kept[0] if kept else None
 
     @staticmethod
@@ -376,7 +348,7 @@ class Brain:
 
         def teach(memory: Memory) -> Memory:
             name = memory.require(label) if role == "confirmed" else memory.find(label) or label
-            recogniser = self._recogniser_for(memory)
+            recogniser = self._keeper.recogniser_for(memory)
             for sense in rounds[0]:
                 recogniser.gallery(sense)
             before = recogniser.memory
@@ -391,14 +363,14 @@ class Brain:
             lessons.append(lesson)
             return after
 
-        self._change(f"{'teaching' if role == 'taught' else 'confirming'} “{label}”", teach)
+        self._keeper.change(f"{'teaching' if role == 'taught' else 'confirming'} “{label}”", teach)
         return lessons[0]
 
     def _teach_all(self, course: Lessons, source: FilePath) -> list[Lesson]:
         lessons = []
 
         def teach(memory: Memory) -> Memory:
-            settings = self._settings_for(memory)
+            settings = self._keeper.settings_for(memory)
             for label, rounds in course:
                 name = memory.find(label) or label
                 memory, lesson = learning.teach(
@@ -407,38 +379,12 @@ class Brain:
                 lessons.append(lesson)
             return memory
 
-        self._change(f"teaching {Path(source).name}", teach)
+        self._keeper.change(f"teaching {Path(source).name}", teach)
         return lessons
-
-    def _change(
-        self, description: str, edit: Callable[[Memory], Memory], *, scrub: bool = False
-    ) -> None:
-        changes = []
-
-        def recorded(before: Memory) -> Memory:
-            if (after := edit(before)) is not before:
-                changes.append(Change(description, before, after))
-            return after
-
-        self._store.update(recorded, now=self._clock(), scrub=scrub)
-        self._history.extend(changes)
-
-    def _recogniser_for(self, memory: Memory) -> Recogniser:
-        recogniser, settings = self._last_recogniser, self._settings_for(memory)
-        if recogniser.stored is not memory or recogniser.settings is not settings:
-            recogniser = self._last_recogniser = Recogniser(memory, settings)
-        return recogniser
-
-    def _settings_for(self, memory: Memory) -> Settings:
-        preferences, given, settings = self._preferred
-        if preferences != memory.meta.preferences or given is not self._given:
-            settings = _with_preferences(self._given, memory.meta.preferences)
-            self._preferred = (memory.meta.preferences, self._given, settings)
-        return settings
 
     def _known(self, memory: Memory, label: str) -> str:
         known = memory.find(label) if isinstance(label, str) else None
-        return known or memory.require(labels.clean(label, self._given))
+        return known or memory.require(labels.clean(label, self.settings))
 
     def _kept(self, label: str, sense: str) -> list[bytes]:
         return [
@@ -449,8 +395,3 @@ class Brain:
         if (word := self.concept(label).word) is None:
             raise InputError(f'I have never heard "{label}" said. Teach it with a recording first.')
         return word
-
-
-def _with_preferences(given: Settings, preferences: Preferences) -> Settings:
-    own = msgspec.to_builtins(preferences)
-    return given.replace(**{key: own[key] for key in own.keys() - given.model_fields_set})

@@ -145,3 +145,12 @@ def test_loading_another_brain_keeps_this_one(tmp_path, teach, example):
     assert brain.load(other, merge=True) is None
     assert brain.labels == ["ball", "star", "fish"]
     assert brain.recognise(**example("fish")).label == "fish"
+
+
+def test_the_latest_saved_settings_reach_every_program(tmp_path, monkeypatch):
+    monkeypatch.setenv("BABYAI_TAU_THRESHOLD", "0.3")
+    app, command = Brain(tmp_path / "brain.json"), Brain(tmp_path / "brain.json")
+    app.configure(tau_threshold=0.6)
+    assert app.settings.tau_threshold == 0.6
+    command.configure(tau_threshold=0.8)
+    assert app.settings.tau_threshold == 0.8
