@@ -217,6 +217,8 @@ figcaption, footer { color: #52606d; font-size: .85rem } footer { margin-top: 3r
 """
 
 _SCRIPT = """
+// Pausing an animation makes Plotly reject a promise, with no reason.
+addEventListener("unhandledrejection", event => event.reason ?? event.preventDefault());
 for (const plot of document.querySelectorAll(".plot")) {
   const save = (format, icon, scale) => ({
     name: `Download as ${format.toUpperCase()}`, icon,

@@ -89,7 +89,7 @@ def _parameter_section(parameters: Parameters, data: Path | None) -> Section:
         (key, value, type(parameters).model_fields[key].description)
         for key, value in parameters.model_dump(mode="json").items()
     ]
-    source = "generated stimuli" if data is None else f"the data in {data.resolve().name}"
+    source = "generated stimuli" if data is None else f"the data in “{data.resolve().name}”"
     table = Table("Parameters", ("Key", "Value", "Meaning"), rows)
     return Section("This run", f"It used {source} and these parameters.", tables=(table,))
 
