@@ -89,7 +89,7 @@ def _framed(picture: Picture, side: int) -> np.ndarray:
     scaled = cv2.resize(
         picture, size, interpolation=cv2.INTER_AREA if zoom < 1 else cv2.INTER_CUBIC
     )
-    return cv2.copyMakeBorder(scaled, *[BORDER] * 4, cv2.BORDER_REPLICATE)
+    return np.pad(scaled, ((BORDER, BORDER), (BORDER, BORDER), (0, 0)), mode="edge")
 
 
 def _innate(percept: Percept) -> Percept:

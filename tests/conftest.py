@@ -2,6 +2,10 @@ import os
 from functools import cache
 from pathlib import Path
 
+# Before numpy loads: the test workers fill the cores, and spare threads would only spin.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 import pytest
 from hypothesis import settings
 

@@ -141,7 +141,7 @@ def test_speech(student, brain, load_examples):
     student.press("fish")
     expect(student.name).to_have_value("fish")
     page.get_by_label("Sine bank").check()
-    page.get_by_label("number input for Speed").fill("2")
+    page.get_by_label("range slider for Speed").fill("2")
     student.press("Speak")
     expect(student.speech).to_contain_text(re.compile(r"“fish”.*MCD \d", re.DOTALL))
     with page.expect_download() as download:
