@@ -32,10 +32,17 @@ window.babyai = (() => {
       send({ ...form.dataset, ...event.submitter?.dataset, ...Object.fromEntries(new FormData(form)) });
       form.reset();
     });
+    let listed = 0;
+    function showNewest() {
+      const tray = element.querySelector("ul:has(> .chosen)");
+      if (tray?.children.length > listed) tray.scrollTop = tray.scrollHeight;
+      listed = element.querySelector("ul")?.children.length ?? 0;
+    }
     // Not `autoplay`: Gradio parses a second copy of the HTML, and that would play too.
     watch("value", () => {
       element.querySelector("audio[data-start]")?.play().catch(() => {}); // its button remains
       element.querySelector("a[data-start]")?.click();
+      showNewest();
     });
     return send;
   }
