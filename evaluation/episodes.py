@@ -34,7 +34,7 @@ class Plan:
     files: int  # read in each sense
 
 
-FULL = Plan(episodes=20, taught=12, strangers=8, questions=5, files=1500)
+FULL = Plan(episodes=20, taught=10, strangers=6, questions=5, files=1500)
 QUICK = Plan(episodes=10, taught=6, strangers=3, questions=3, files=300)
 
 
