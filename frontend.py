@@ -11,7 +11,7 @@ from config import Settings
 from errors import NoSpeechError
 from gammatone import gammatone_sheet
 from media import Sound, load_sound
-from voice_activity import find_word, noise_floor
+from voice_activity import separate
 
 COCHLEA_SETTINGS = (
     "cochlea",
@@ -86,8 +86,7 @@ def hear(sound: Sound, settings: Settings, *, known_word: bool = False) -> Cochl
         level = f"its loudest part is {loudest:.0f} dBFS" if loudest > -200 else "it is silent"
         raise _no_speech(sound, level)
     sheet = tonotopic_sheet(sound.samples, settings)
-    noise = noise_floor(sheet, hop_seconds=settings.hop_seconds)
-    span = find_word(sheet, noise, hop_seconds=settings.hop_seconds)
+    noise, span = separate(sheet, hop_seconds=settings.hop_seconds)
     if span is None and not (known_word and len(sheet) > 2):
         raise _no_speech(sound, "it holds only clicks or steady noise")
     return Cochleagram(sound, sheet, noise, span or slice(0, len(sheet)), settings)

@@ -30,7 +30,7 @@ Stimuli = dict[str, Any]  # by sense: a Sight, a Cochleagram or a vector
 
 INBORN = {VISION, HEARING, "image", "picture", "voice"}
 SCENE_SIDE = 1500  # a cued thing may be a small part of its picture
-CLIP_MARGIN_SECONDS = 0.15  # enough for the background to be heard again
+CLIP_MARGIN_SECONDS = 0.2  # enough for the background to be heard again
 
 
 def look(image: Image, settings: Settings, cue: Cue | None = None) -> Sight:

@@ -9,9 +9,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 from arrays import BoolArray, FloatArray
 
 DEAD_DB = 90  # this far below the peak is a muted microphone or padding, not a room
-BACKGROUND_SECONDS = 0.2  # of even, quiet frames, before they count as a background
+PADDING_DB = 60  # and at either end, so is this
+BACKGROUND_SECONDS = 0.28  # of even, quiet frames, before they count as a background
 EVEN_DB = 4
 STEADY_DB = 5  # a sound that rises less than this has no word in it, unless it is a tone
+STEADY_SECONDS = 0.4
 TONE_DB = 10  # a tone's band stands this far above its neighbours
 FAINT_DB = 20
 RANGE_DB = 32  # the softest part of a word, below its peak
@@ -23,9 +25,21 @@ SIDE_WORD_DB = 12  # a burst with less energy than this, below the main one, is 
 MARGIN_SECONDS = 0.02
 
 
+def separate(sheet: FloatArray, *, hop_seconds: float) -> tuple[FloatArray, slice | None]:
+    """The background (bands,) of (frames, bands), and the frames of the word if there is one."""
+    noise = noise_floor(sheet, hop_seconds=hop_seconds)
+    span = find_word(sheet, noise, hop_seconds=hop_seconds)
+    # After a noise gate or an edit, the ends are quieter than the background around the word.
+    if span and (nearer := noise_floor(sheet[span], hop_seconds=hop_seconds)).any():
+        inner = find_word(sheet[span], nearer, hop_seconds=hop_seconds)
+        if inner:
+            return nearer, slice(span.start + inner.start, span.start + inner.stop)
+    return noise, span
+
+
 def noise_floor(sheet: FloatArray, *, hop_seconds: float) -> FloatArray:
     """(bands,) amplitude of the steady background of (frames, bands); zero if none is heard."""
-    power = sheet**2
+    power = sheet[_without_padding(sheet, hop_seconds)] ** 2
     level = _level(power, hop_seconds)
     live = level > level.max() - DEAD_DB
     quiet = live & (level < np.percentile(level[live], 15) + EVEN_DB)
@@ -49,14 +63,17 @@ def find_bursts(
     sheet: FloatArray, noise: FloatArray, *, hop_seconds: float, range_db: float = RANGE_DB
 ) -> list[slice]:
     """The stretches that are long and strong enough to be words, strongest first."""
-    power, background = sheet**2, noise**2
+    live = _without_padding(sheet, hop_seconds)
+    power, background = sheet[live] ** 2, noise**2
     # Bands that the background leaves clear tell most about the word.
     weights = (background + power.mean(1).max() * 1e-4 + np.finfo(np.float32).tiny) ** -0.5
     energy, floor = _without_clicks(power @ weights, hop_seconds), background @ weights
     excess = energy - floor
     active = (excess > excess.max() * _ratio(-range_db)) & (energy > floor * _ratio(RISE_DB))
     runs = _runs(active, bridge=round(CLOSURE_SECONDS / hop_seconds))
-    cut_off = [run for run in runs if run.start == 0 or run.stop == len(sheet)]
+    cut_off = [
+        run for run in runs if {0, len(sheet)} & {live.start + run.start, live.start + run.stop}
+    ]
     runs = _lasting(runs, CLICK_SECONDS / hop_seconds) or _lasting(
         cut_off, CUT_OFF_SECONDS / hop_seconds
     )
@@ -64,15 +81,25 @@ def find_bursts(
     runs.sort(key=lambda run: -plain[run].sum())
     margin = round(MARGIN_SECONDS / hop_seconds)
     return [
-        slice(max(0, run.start - margin), min(len(sheet), run.stop + margin))
+        slice(
+            live.start + max(0, run.start - margin), live.start + min(len(power), run.stop + margin)
+        )
         for run in runs
         if plain[run].sum() >= plain[runs[0]].sum() * _ratio(-SIDE_WORD_DB)
     ]
 
 
+def _without_padding(sheet: FloatArray, hop_seconds: float) -> slice:
+    """The frames between the dead silence at each end, so that padding changes nothing."""
+    level = _level(sheet**2, hop_seconds)
+    first, last = np.flatnonzero(level > level.max() - PADDING_DB)[[0, -1]].tolist()
+    # A window reaches one frame into the padding.
+    return slice(first + (0 < first < last), last + (last == len(sheet) - 1 or last < first + 3))
+
+
 def _is_steady_noise(power: FloatArray, hop_seconds: float) -> bool:
     level = _level(power, hop_seconds)
-    if len(level) * hop_seconds < 2 * BACKGROUND_SECONDS:
+    if len(level) * hop_seconds < STEADY_SECONDS:
         return False
     if level.max() - np.percentile(level, 15) >= STEADY_DB:
         return False

@@ -126,3 +126,13 @@ def test_settings_come_from_the_environment_and_are_checked(monkeypatch):
     monkeypatch.setenv("BABYAI_N_BANDS", "3")
     with pytest.raises(SettingsError, match=r"BABYAI_N_BANDS.*20; got '3'"):
         Settings()
+
+
+@pytest.mark.parametrize("hush", [0, 1e-4])
+def test_padding_leaves_the_word_and_its_background_as_they_were(hush):
+    take = np.pad(say("star"), RATE // 4)
+    take += 0.01 * NOISE[: len(take)]
+    padded = np.pad(take, RATE // 2) + hush * NOISE[: len(take) + RATE]
+    plain, again = (listen((RATE, samples), SETTINGS) for samples in (take, padded))
+    assert again.duration == pytest.approx(plain.duration, abs=0.03)
+    assert again.noise.mean() == pytest.approx(plain.noise.mean(), rel=0.1)
