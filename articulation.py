@@ -87,8 +87,8 @@ def levels(amplitudes: FloatArray) -> FloatArray:
 
 def canonical_sheet(word: Word, settings: Settings) -> FloatArray:
     """The word's sheet on today's frames and bands, which may not be those it was learnt on."""
-    sheet = _on_timeline(word.sheet, settings.canon_frames)
-    return np.array([np.interp(band_centres(settings), word.band_hz, frame) for frame in sheet])
+    sheet, band_hz = _on_timeline(word.sheet, settings.canon_frames), band_centres(settings)
+    return np.array([np.interp(band_hz, word.band_hz, frame) for frame in sheet])
 
 
 def alignment_costs(first: FloatArray, second: FloatArray) -> FloatArray:

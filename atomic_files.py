@@ -7,11 +7,13 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from typing_extensions import Buffer
+
 WINDOWS_RETRIES = 40  # it cannot replace a file while another process is reading it
 
 
 @contextmanager
-def staged(path: Path, pieces: Iterable[bytes], *, like: Path | None = None) -> Iterator[None]:
+def staged(path: Path, pieces: Iterable[Buffer], *, like: Path | None = None) -> Iterator[None]:
     """Flush the pieces to a file beside `path`, run the block, then put that file in its place.
 
     The file gets the permissions of `like`, or of the one that it replaces.
@@ -30,7 +32,7 @@ def staged(path: Path, pieces: Iterable[bytes], *, like: Path | None = None) -> 
         draft.unlink(missing_ok=True)
 
 
-def write(path: Path, pieces: Iterable[bytes], *, like: Path | None = None) -> None:
+def write(path: Path, pieces: Iterable[Buffer], *, like: Path | None = None) -> None:
     with staged(path, pieces, like=like):
         pass
 

@@ -7,6 +7,7 @@ import gzip
 import io
 import json
 import zlib
+from collections import defaultdict
 from typing import Any, TypeVar
 
 import msgspec
@@ -27,6 +28,7 @@ MAX_MAGNITUDE = 1e15
 MAX_STORED_LABEL = 10_000  # the teacher's limit may have been higher than today's
 _NULL = msgspec.Raw(b"null")
 
+Piece = bytes | msgspec.Raw
 R = TypeVar("R", bound=Record)
 
 
@@ -50,14 +52,18 @@ class Codec:
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._texts: dict[Record, bytes] = {}
+        self._texts: dict[Record, msgspec.Raw] = {}
 
-    def encode(self, memory: Memory) -> list[bytes]:
+    def encode(self, memory: Memory) -> list[Piece]:
         """The pieces of the file, in order."""
         parts: list[Record | None] = [*memory.labels.values(), memory.synapses, memory.associations]
-        texts = {part: self._texts.get(part) or _dump(part) for part in parts if part is not None}
+        texts = {
+            part: self._texts.get(part) or msgspec.Raw(_dump(part))
+            for part in parts
+            if part is not None
+        }
         self._texts = texts
-        pieces = [b'{"meta":', _dump(memory.meta), b',\n"labels":{']
+        pieces: list[Piece] = [b'{"meta":', _dump(memory.meta), b',\n"labels":{']
         for index, (label, concept) in enumerate(memory.labels.items()):
             pieces += [b",\n" if index else b"\n", _dump(label), b":", texts[concept]]
         for name, part in ("synapses", memory.synapses), ("associations", memory.associations):
@@ -91,17 +97,19 @@ class Codec:
 
     def _decode_current(self, text: bytes) -> Memory:
         outline = msgspec.json.decode(text, type=_Outline)
-        known = {(type(part), piece): part for part, piece in self._texts.items()}
-        texts: dict[Record, bytes] = {}
+        by_size: dict[int, list[Record]] = defaultdict(list)
+        for known, piece in self._texts.items():
+            by_size[len(piece)].append(known)
+        texts: dict[Record, msgspec.Raw] = {}  # views of the file, so that it is held only once
 
         def part(raw: msgspec.Raw, kind: type[R], name: str) -> R:
-            piece = bytes(raw)
-            found = known.pop((kind, piece), None)
+            same = (each for each in by_size[len(raw)] if self._texts[each] == raw)
+            found = next((each for each in same if each not in texts), None)
             if not isinstance(found, kind):
-                found = _load(piece, kind, name)
+                found = _load(raw, kind, name)
                 if isinstance(found, Concept):
                     _check(name, found, self._settings)
-            texts[found] = self._texts.get(found, piece)
+            texts[found] = raw
             return found
 
         memory = Memory(
@@ -164,7 +172,7 @@ def _check(label: str, concept: Concept, settings: Settings) -> None:
                 raise ValueError(f"a {sense} prototype of {label!r} has the wrong size")
 
 
-def _load(piece: bytes | msgspec.Raw, kind: type[R], name: str) -> R:
+def _load(piece: msgspec.Raw, kind: type[R], name: str) -> R:
     try:
         return msgspec.json.decode(piece, type=kind, dec_hook=_to_array)
     except msgspec.ValidationError as error:

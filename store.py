@@ -11,7 +11,7 @@ from filelock import FileLock, Timeout
 from msgspec.structs import replace
 
 import atomic_files
-from brain_format import Codec
+from brain_format import Codec, Piece
 from config import Settings
 from errors import DamagedBrainError, NewerBrainError, StoreError
 from memory import Memory
@@ -158,7 +158,7 @@ def _read(path: Path, codec: Codec, settings: Settings) -> Memory:
     return codec.decode(path.read_bytes(), path.name)
 
 
-def _pieces(memory: Memory, path: Path, codec: Codec, settings: Settings) -> list[bytes]:
+def _pieces(memory: Memory, path: Path, codec: Codec, settings: Settings) -> list[Piece]:
     pieces = codec.encode(memory)
     if (size := sum(map(len, pieces))) > settings.max_brain_bytes:
         raise _too_large(path, size, settings)

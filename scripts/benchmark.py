@@ -30,7 +30,11 @@ from stimuli import listen
 SIZES = (100, 1000)
 SHOTS = 3
 QUESTIONS = 30
-USE = "import sys; from brain import Brain; b = Brain(sys.argv[1]); b.enrol('x', *sys.argv[2:])"
+USE = "import sys; from brain import Brain; Brain(sys.argv[1]).enrol('x', *sys.argv[2:])"
+# A child starts with its parent's peak, so a small process has to stand between.
+WATCH = """import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
 
 T = TypeVar("T")
 
@@ -109,8 +113,8 @@ class Benchmark:
     def peak_megabytes(self) -> float:
         """Of a new process that opens the larger brain, recognises, learns and saves."""
         files = self._file(SIZES[1]), self.pictures[0], self.voices[0]
-        code = f"{USE}; import resource as r; print(r.getrusage(r.RUSAGE_SELF).ru_maxrss)"
-        peak = int(subprocess.check_output([sys.executable, "-c", code, *files]))
+        python = sys.executable, "-c"
+        peak = int(subprocess.check_output([*python, WATCH, *python, USE, *files]))
         return peak / (2**20 if sys.platform == "darwin" else 2**10)
 
     def _timings(self, path: Path) -> dict[str, float]:
