@@ -143,6 +143,7 @@ def test_speech(student, brain, load_examples):
     page.get_by_label("Sine bank").check()
     page.get_by_label("range slider for Speed").fill("2")
     student.press("Speak")
+    expect(student.speech).not_to_contain_text("only the closest")
     expect(student.speech).to_contain_text(re.compile(r"“fish”.*MCD \d", re.DOTALL))
     with page.expect_download() as download:
         student.speech.get_by_role("link").click()
