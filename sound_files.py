@@ -108,12 +108,15 @@ def _read_with_av(data: bytes, file_format: Format, name: str, settings: Setting
     """Counts samples as they come, since these containers may omit or misstate their duration."""
     import av
 
+    # Before version 19, PyAV has to be told not to fail on a tag that is not UTF-8.
+    is_old = int(av.__version__.split(".")[0]) < 19
+    lenient: dict[str, Any] = {"metadata_errors": "ignore"} if is_old else {}
     with av.open(
         _Buffer(data),
         "r",
         format=_DEMUXERS[file_format.name],
         container_options={"protocol_whitelist": "none"},
-        metadata_errors="ignore",
+        **lenient,
     ) as container:
         if not container.streams.audio:
             raise InputError(f"{name} has no sound track. Use a recording of a voice.")

@@ -273,3 +273,9 @@ def test_any_array_is_a_sound_or_an_input_error(rate, samples):
         sound = load_sound((rate, samples), SETTINGS)
         assert np.isfinite(sound.samples).all()
         assert 0 <= sound.clipped <= 1
+
+
+@pytest.mark.parametrize("encoding", ["m4a", "webm"])
+def test_a_tag_that_is_not_utf8(load, encoding):
+    assert b"Lavf" in word_as(encoding)
+    assert_is_the_word(load(word_as(encoding).replace(b"Lavf", b"L\xe9\xfff")), error=0.15)
