@@ -62,12 +62,6 @@ def learn_word(
     return _blend(old, take, step, settings)
 
 
-def merge_words(a: Word, b: Word, settings: Settings) -> Word:
-    """The mean of two words by their masses, on the timeline of the better known."""
-    major, minor = (a, b) if a.mass >= b.mass else (b, a)
-    return _blend(major, minor, minor.mass / max(a.mass + b.mass, EPSILON), settings)
-
-
 def word_from_bands(bands: FloatArray, duration: float, settings: Settings) -> Word:
     """A held vowel from the (bands,) time-averaged amplitudes of a version 1 brain.
 

@@ -138,8 +138,8 @@ def speak(
     """Say a concept's name into a WAV file."""
     brain, renderer = open_brain(context, brain_file), cast("Method | None", method)
     if practise:
-        before = brain.practise(label, method=renderer).before
-        print(f"Before practice: {_errors(before)}.")
+        practice = brain.practise(label, method=renderer)
+        print(f"Before practice: {_errors(practice.before)}. After: {_errors(practice.after)}.")
     speech = brain.speak(
         label, method=renderer, pitch=pitch, formant=formant, tilt=tilt, speed=speed
     )
