@@ -21,6 +21,7 @@ SAMPLE_MOD = 0.995  # for the spikes of a frame's samples
 WAVELET_CYCLES = 12.0  # radians of the carrier in one standard deviation of a Morlet wavelet
 WAVELET_SHIFTS = 16
 BACKGROUND_FRAMES = 800
+MARGIN_FRAMES = 15  # the soft ends of a word say little of the word, but something of its speaker
 MOST_FRAMES = 400  # of one recording; the sweep of thresholds needs memory for each
 
 
@@ -36,7 +37,8 @@ def ear() -> Settings:
 def listen(sound: Sound, parameters: SpikingParameters) -> FloatArray:
     """(frames of speech, COEFFICIENTS) from the chosen front end."""
     heard = hear(load_sound(sound, ear()), ear())
-    span = slice(heard.span.start, min(heard.span.stop, heard.span.start + MOST_FRAMES))
+    start = max(0, heard.span.start - MARGIN_FRAMES)
+    span = slice(start, min(len(heard.sheet), heard.span.stop + MARGIN_FRAMES, start + MOST_FRAMES))
     mfcc = parameters.front_end == "mfcc"
     bands = heard.sheet[span] if mfcc else _wavelet_bands(heard.sound.samples, span)
     # The first coefficient is loudness, which says nothing of who speaks.

@@ -13,7 +13,7 @@ from labs.spiking.stimuli import Person
 IMPOSTOR_SHARE = 0.2
 TEST_SHARE, CHOICE_SHARE, MOST_HELD_OUT = 0.3, 0.2, 3
 VIEWS = (1, 3, 5)
-TIE_BREAK = 0.05
+TIE_BREAK = 0.3
 
 T = TypeVar("T")
 
