@@ -35,6 +35,7 @@ _sketches: WeakKeyDictionary[Trace, FloatArray] = WeakKeyDictionary()
 class Match:
     distance: float
     evidence: float  # log-odds
+    rejected: bool = False  # it is nearer to a counter-example
 
 
 def clues(distances: FloatArray, traces: Sequence[Trace], calibration: Calibration) -> FloatArray:
@@ -104,7 +105,7 @@ class Shelf:
             return Match(distance, evidence)
         counter = self.encoder.compare(percept, trace.rejected).min()
         ceiling = float(REJECTION_SLOPE * np.log(counter / distance) - REJECTION_MARGIN)
-        return Match(distance, min(evidence, ceiling))
+        return Match(distance, min(evidence, ceiling), rejected=bool(counter <= distance))
 
     @cached_property
     def _index(self) -> tuple[FloatArray, list[int]]:

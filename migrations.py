@@ -50,7 +50,7 @@ class _Version1(msgspec.Struct):
 
 def from_version_1(text: bytes, settings: Settings) -> Memory:
     """The thesis's schema (4.4.3 and 4.7.5). Its prototypes keep the `thesis` encoders."""
-    old = msgspec.json.decode(text, type=_Version1)
+    old = msgspec.json.decode(text, type=_Version1, strict=False)  # 7.0 may stand for 7
     labels = {name: _concept(name, label, old.meta, settings) for name, label in old.labels.items()}
     return Memory(Meta(updated_utc=old.meta.updated_utc, created_utc=old.meta.created_utc), labels)
 

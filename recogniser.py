@@ -84,6 +84,7 @@ class Recogniser:
             return {
                 label: -float(np.mean([match.distance for match in own])) / CALIBRATED_TEMPERATURE
                 for label, own in found.items()
+                if not any(match.rejected for match in own)
             }
         prior = -CROWDING * float(np.log(max(concepts, 1)))
         return {label: prior + sum(m.evidence for m in own) for label, own in found.items()}

@@ -201,7 +201,10 @@ def test_a_folder_is_taught_and_what_is_skipped_is_listed(tmp_path):
 def test_the_thesis_profile_names_every_stranger(teach, example):
     brain = teach(Brain(settings=Settings(profile="thesis")), "ball", "fish")
     assert len(brain.concept("ball").senses["vision"].traces[0].average.values) == 1088
-    assert brain.recognise(**example("moon")).label is not None
+    name = brain.recognise(**example("moon")).label
+    assert name is not None
+    brain.reject(name, **example("moon"))
+    assert brain.recognise(**example("moon")).label != name
 
 
 def test_the_shortlist_keeps_the_answer(taught, teach, example):
