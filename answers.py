@@ -5,6 +5,7 @@ from typing import Any
 
 from senses import HEARING, VISION
 
+_NOUNS = {VISION: "picture", HEARING: "recording"}
 _SOURCES = {VISION: "the picture", HEARING: "the voice"}
 
 
@@ -70,6 +71,15 @@ class Answer(Opinion):
 def source(sense: str) -> str:
     """What a sentence calls the stimulus of a sense."""
     return _SOURCES.get(sense, f"the {sense}")
+
+
+def noun(sense: str) -> str:
+    """What one example of a sense is called."""
+    return _NOUNS.get(sense, f"{sense} reading")
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count} {thing}{'s' * (count != 1)}"
 
 
 def percent(probability: float) -> str:

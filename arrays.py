@@ -1,7 +1,7 @@
 """Array types and the few operations on them that every layer shares."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,8 @@ Picture = NDArray[np.uint8]  # (height, width, 3), RGB
 Progress = Callable[[float, str], None]  # the share that is done, and what is under way
 
 EPSILON = 1e-12
+
+T = TypeVar("T")
 
 
 def no_progress(done: float, doing: str) -> None:
@@ -32,3 +34,7 @@ def rounded(values: FloatArray, decimals: int) -> FloatArray:
 
 def decibels(amplitude: FloatArray | float) -> FloatArray:
     return 20 * np.log10(np.maximum(amplitude, EPSILON))
+
+
+def shuffled(items: Sequence[T], rng: np.random.Generator) -> list[T]:
+    return [items[index] for index in rng.permutation(len(items))]

@@ -139,9 +139,7 @@ class Brain:
         """Name what is shown, said or sensed. T, τ and k apply to this question alone."""
         given = self.perceive(image, voice, senses=senses, cue=cue)
         recogniser = self.recogniser()
-        options = {"temp_softmax": temperature, "tau_threshold": threshold, "top_k": top_k}
-        options = {key: value for key, value in options.items() if value is not None}
-        return recogniser.answer(given, recogniser.settings.replace(**options) if options else None)
+        return recogniser.answer(given, recogniser.settings_with(temperature, threshold, top_k))
 
     def recogniser(self) -> Recogniser:
         """The recogniser of the memory as it is now, for a look at its prototypes."""

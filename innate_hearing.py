@@ -67,7 +67,7 @@ class InnateHearing(Encoder):
 
     def merge(self, code: FloatArray, new: FloatArray, step: float) -> FloatArray:
         """Average the frames that DTW pairs, and their places in time as well."""
-        own, other = self.alignment(Percept(code), new)[1].T
+        own, other = self._align(Percept(code), new)[1].T
         frames = code[own] + step * (new[other] - code[own])
         places = own + step * (other - own) + 1e-6 * np.arange(len(own))
         timeline = np.arange(len(code))
@@ -78,6 +78,10 @@ class InnateHearing(Encoder):
 
     def alignment(self, percept: Percept, code: FloatArray) -> tuple[FloatArray, IntArray]:
         """Frame costs (heard, remembered) of the best variant, and the path through them."""
+        return self._align(percept, code)
+
+    def _align(self, percept: Percept, code: FloatArray) -> tuple[FloatArray, IntArray]:
+        """Always on innate codes, also in a subclass whose own are longer."""
         heard, remembered = _masked_features(percept, [code])
         lattices = np.array([_frame_costs(variant, remembered)[0].T for variant in heard])
         costs = lattices[_handicapped(self._path_costs(lattices)).argmin()]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from msgspec.structs import replace
 
 import prototypes
+from answers import counted, noun
 from articulation import learn_word
 from associations import agreement, associate
 from config import Settings
@@ -23,7 +24,6 @@ from stimuli import Stimuli
 STRENGTH_GAIN = 0.35  # the share of what is missing that an ordinary lesson restores
 LEAST_WEIGHT = 0.01
 FAMILIAR = 0.2  # below this novelty, interest fades to nothing
-_NOUNS = {VISION: "picture", HEARING: "recording"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,9 +45,7 @@ class Lesson:
     role: Role
     is_new: bool
     examples: tuple[Learnt, ...]
-    conflict: Conflict | None = (
-        None  # it has been learnt all the same; `Brain.resolve` can amend it
-    )
+    conflict: Conflict | None = None  # learnt all the same; `Brain.resolve` can amend it
 
     @property
     def counts(self) -> dict[str, int]:
@@ -56,17 +54,9 @@ class Lesson:
 
     @property
     def sentence(self) -> str:
-        amounts = " and ".join(
-            f"{count} {_NOUNS.get(sense, f'{sense} reading')}{'s' * (count > 1)}"
-            for sense, count in self.counts.items()
-        )
-        verb = (
-            "Confirmed"
-            if self.role == "confirmed"
-            else "Learnt"
-            if self.is_new
-            else "Learnt more about"
-        )
+        amounts = " and ".join(counted(count, noun(sense)) for sense, count in self.counts.items())
+        learnt = "Learnt" if self.is_new else "Learnt more about"
+        verb = "Confirmed" if self.role == "confirmed" else learnt
         notes = dict.fromkeys(example.note for example in self.examples if example.note)
         return " ".join([f"{verb} “{self.label}” from {amounts}.", *notes])
 
@@ -124,7 +114,7 @@ def _teach_round(
         memory, curiosity = _wire(memory, heard, now, settings)
         if sight is not None:
             agrees = agreement(memory.associations, sight, heard)
-            rate = settings.eta_association * float(curiosity.gates.combined.mean())
+            rate = settings.eta_association * curiosity.gates.openness
             memory = replace(
                 memory, associations=associate(memory.associations, sight, heard, rate=rate)
             )
@@ -146,7 +136,7 @@ def _imitated(concept: Concept, heard: Cochleagram, learnt: Learnt, settings: Se
     """The gates act in full here, since harshness that is learnt would be said back."""
     assert learnt.curiosity is not None
     gates = learnt.curiosity.gates
-    weight = max(learnt.weight * float(gates.combined.mean()) / gates.trust, LEAST_WEIGHT)
+    weight = max(learnt.weight * gates.openness / gates.trust, LEAST_WEIGHT)
     word = learn_word(
         concept.word, heard, rate=settings.alpha_enrol, weight=weight, settings=settings
     )
@@ -159,10 +149,8 @@ def _wire(
     synapses = synapses_at(memory.synapses, now, settings)
     curiosity = appraise(heard, synapses, settings)
     synapses = learn_utterance(synapses, heard.spikes.astype(float), curiosity.modulator, settings)
-    gate = float(curiosity.gates.combined.mean())
-    return replace(
-        memory, synapses=habituate(synapses, heard, gate=gate, settings=settings)
-    ), curiosity
+    synapses = habituate(synapses, heard, gate=curiosity.gates.openness, settings=settings)
+    return replace(memory, synapses=synapses), curiosity
 
 
 def _weigh(

@@ -46,9 +46,7 @@ class Observation:
         self.brain, self.recogniser, self.cue = brain, brain.recogniser(), cue
         self._comparisons: dict[str, Comparison] = {}
         self.sources = {VISION: image, HEARING: voice}
-        own = {"temp_softmax": temperature, "tau_threshold": threshold}
-        own = {key: value for key, value in own.items() if value is not None}
-        self.settings = self.recogniser.settings.replace(**own)
+        self.settings = self.recogniser.settings_with(temperature, threshold)
         asked = senses or any(each is not None for each in (image, voice, cue))
         self.stimuli: Stimuli = (
             brain.perceive(image, voice, senses=senses, cue=cue) if asked else {}

@@ -54,6 +54,14 @@ class Recogniser:
                 self._galleries[sense] = Gallery(self.memory, sense, self.settings)
             return self._galleries[sense]
 
+    def settings_with(
+        self, temperature: float | None, threshold: float | None, top_k: int | None = None
+    ) -> Settings:
+        """Its settings, with the T, τ and k that one question brings."""
+        options = {"temp_softmax": temperature, "tau_threshold": threshold, "top_k": top_k}
+        options = {key: value for key, value in options.items() if value is not None}
+        return self.settings.replace(**options) if options else self.settings
+
     def answer(self, stimuli: Stimuli, settings: Settings | None = None) -> Answer:
         """`settings` may bring another T, τ or k."""
         settings = settings or self.settings

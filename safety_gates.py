@@ -34,9 +34,14 @@ class Gates:
         return np.maximum(self.loudness * self.clipping * self.roughness * self.noise, LEAST)
 
     @property
+    def openness(self) -> float:
+        """Of all the gates together, over the whole word."""
+        return float(self.combined.mean())
+
+    @property
     def trust(self) -> float:
         """What the take is worth as an example to recognise by, rather than to imitate."""
-        return LEAST_TRUST + (1 - LEAST_TRUST) * float(self.combined.mean())
+        return LEAST_TRUST + (1 - LEAST_TRUST) * self.openness
 
     @property
     def complaints(self) -> list[str]:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from answers import counted
 from config import Settings
 from folders import Skipped
 from learning import Lesson
@@ -40,9 +41,6 @@ class Course:
     def sentence(self) -> str:
         examples = sum(len(lesson.examples) for lesson in self.lessons)
         concepts = len({lesson.label for lesson in self.lessons})
-        skipped = f" Skipped {_some(len(self.skipped), 'file')}." if self.skipped else ""
-        return f"Learnt {_some(concepts, 'concept')} from {_some(examples, 'example')}.{skipped}"
-
-
-def _some(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
+        skipped = f" Skipped {counted(len(self.skipped), 'file')}." if self.skipped else ""
+        learnt = f"Learnt {counted(concepts, 'concept')} from {counted(examples, 'example')}."
+        return learnt + skipped

@@ -7,6 +7,7 @@ from zlib import crc32
 
 import numpy as np
 
+from arrays import shuffled
 from config import Settings
 from errors import NoSpeechError
 from evaluation.dataset import Dataset
@@ -99,7 +100,7 @@ class Episode:
 
 def draw_episode(data: Dataset, plan: Plan, settings: Settings, seed: tuple[int, int]) -> Episode:
     rng = np.random.default_rng(seed)
-    labels = _shuffled(list(data.concepts), rng)
+    labels = shuffled(list(data.concepts), rng)
     usual_size = int(np.median([data.size(label) for label in labels]))
     rounds = min((usual_size + 1) // 2, MOST_LESSONS)
     teachable = [label for label in labels if data.size(label) > rounds]
@@ -107,7 +108,7 @@ def draw_episode(data: Dataset, plan: Plan, settings: Settings, seed: tuple[int,
     strangers = [label for label in labels if label not in taught][: plan.strangers]
     examples = {label: _examples(data, label, settings, rng) for label in taught + strangers}
     unseen = [own[rounds * (label in taught) :] for label, own in examples.items()]
-    recordings = {label: _shuffled(data.concepts[label][HEARING], rng) for label in taught}
+    recordings = {label: shuffled(data.concepts[label][HEARING], rng) for label in taught}
     return Episode(
         seed,
         settings,
@@ -127,7 +128,7 @@ def _examples(
 ) -> list[Example]:
     """A concept's pictures and recordings are paired at random."""
     examples = []
-    by_sense = [_shuffled(data.concepts[label][sense], rng) for sense in data.senses]
+    by_sense = [shuffled(data.concepts[label][sense], rng) for sense in data.senses]
     for files in zip(*by_sense, strict=False):
         stimuli = (_stimulus(data, name, settings) for name in files)
         examples.append(Example(label, files, dict(zip(data.senses, stimuli, strict=True))))
@@ -138,7 +139,3 @@ def _stimulus(data: Dataset, name: str, settings: Settings) -> Any:
     """A new object each time, so that all that is cached against it goes with the episode."""
     content = data.contents[name]
     return replace(content) if isinstance(content, Cochleagram) else Sight(content, settings)
-
-
-def _shuffled(names: list[str], rng: np.random.Generator) -> list[str]:
-    return [names[index] for index in rng.permutation(len(names))]

@@ -30,7 +30,10 @@ def find_sets(data: Path, *, pictures: str, sounds: str, hint: str) -> Sets:
     folders = [data / pictures, data / sounds]
     if not any(folder.is_dir() for folder in folders):
         folders = [data, data]
-    seen, heard = (_labelled(folder, hint) if folder.is_dir() else {} for folder in folders)
+    found = {
+        folder: _labelled(folder, hint) for folder in dict.fromkeys(folders) if folder.is_dir()
+    }
+    seen, heard = (found.get(folder, {}) for folder in folders)
     sets = Sets(
         {label: files.pictures for label, files in seen.items() if files.pictures},
         {label: files.sounds for label, files in heard.items() if files.sounds},

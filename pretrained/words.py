@@ -63,9 +63,7 @@ class Words(InnateHearing):
 
     def merge(self, code: FloatArray, new: FloatArray, step: float) -> FloatArray:
         rows = rounded(code[-ROWS:] + step * (new[-ROWS:] - code[-ROWS:]), self.decimals)
-        return np.vstack(
-            [InnateHearing(self.settings).merge(code[:-ROWS], new[:-ROWS], step), rows]
-        )
+        return np.vstack([super().merge(code[:-ROWS], new[:-ROWS], step), rows])
 
     def sketch(self, code: FloatArray) -> FloatArray:
         return unit(np.concatenate([super().sketch(code[:-ROWS]), unit(_embeddings(code).mean(0))]))

@@ -6,11 +6,12 @@ from typing import Any
 
 import gradio as gr
 
+from answers import counted
 from brain import Brain
 from outputs import unused_path
 from tabs import speaking
 from tabs.memory_cards import Browsing, cards
-from tabs.panels import counted, on_action, panel, render
+from tabs.panels import on_action, panel, render
 from tabs.replies import news
 from tabs.shared import explained, hint, served_folder, uploaded, url_of
 

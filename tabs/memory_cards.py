@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from math import ceil
 
 import labels
+from answers import noun
 from brain import Brain
 from memory import Concept, Example
 from senses import HEARING, VISION
@@ -12,7 +13,6 @@ from summaries import Summary
 from tabs.panels import render
 
 PAGE_SIZE = 8
-NOUNS = {VISION: "picture", HEARING: "recording"}
 
 
 @dataclass
@@ -51,7 +51,7 @@ def cards(brain: Brain, browsing: Browsing) -> str:
 
 def _card(brain: Brain, summary: Summary, concept: Concept) -> Card:
     kept = {sense: impressions.positives for sense, impressions in concept.senses.items()}
-    counts = [(n, NOUNS.get(sense, f"{sense} reading")) for sense, n in summary.counts.items()]
+    counts = [(n, noun(sense)) for sense, n in summary.counts.items()]
     return Card(
         summary,
         [*counts, (summary.confirmations, "confirmation")],

@@ -12,7 +12,7 @@ from typing import Any
 import gradio as gr
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from answers import percent
+from answers import counted, percent
 from tabs.shared import ASSETS, asset, explained
 
 # For the `js` of a Gradio button: finish any recording or upload first, so that it counts.
@@ -59,10 +59,6 @@ def on_action(
 
 def data_url(data: bytes, media_type: str) -> str:
     return f"data:{media_type};base64,{b64encode(data).decode()}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
 
 
 @cache

@@ -9,6 +9,7 @@ from typing import Any
 
 import gradio as gr
 
+from answers import counted
 from arrays import Progress
 from brain import Brain
 from errors import BabyAIError, InputError
@@ -17,7 +18,7 @@ from picture_files import encode_jpeg
 from reports import Exhibit, Report, cell_text, write_report
 from sound_files import encode_flac
 from tabs.folder_upload import folder_picker, received_folder
-from tabs.panels import counted, data_url, panel, render
+from tabs.panels import data_url, panel, render
 from tabs.plot_frame import frame
 from tabs.replies import news
 from tabs.shared import asset, download_link, explained, hint, served_folder, url_of

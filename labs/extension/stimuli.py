@@ -8,7 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from arrays import Picture
+from arrays import Picture, shuffled
 from babble import WORDS, say
 from config import Settings
 from errors import InputError
@@ -69,7 +69,7 @@ def gather(data: Path | None, parameters: ExtensionParameters) -> World:
     if data is not None:
         sets = find_sets(data, pictures="objects", sounds="digits", hint=DATA_HINT)
     views: _Views = sets.pictures or _drawn(parameters.seed)
-    takes: _Takes = {word: _shuffled(paths, rng) for word, paths in sets.sounds.items()}
+    takes: _Takes = {word: shuffled(paths, rng) for word, paths in sets.sounds.items()}
     takes = takes or _babbled(parameters.seed)
     if len(sets.shared_labels) >= FEWEST:
         left_out += [f"{name} has no recordings." for name in views if name not in takes]
@@ -106,7 +106,7 @@ def _things(
 ) -> Iterator[Thing]:
     """When the words run out, a name is two of them."""
     singles = ((word,) for word in words if word not in seen)
-    spare = chain(singles, _shuffled([*permutations(words, 2)], rng))
+    spare = chain(singles, shuffled([*permutations(words, 2)], rng))
     for (label, views), melody in zip(seen.items(), inventions.melodies(rng), strict=False):
         name = (label,) if label in words else next(spare, ())
         if not name:
@@ -162,10 +162,6 @@ def _spread(labels: list[str], count: int, rng: np.random.Generator) -> list[str
     stretches = np.array_split(np.arange(len(labels)), min(count, len(labels)))
     chosen = [labels[rng.choice(stretch)] for stretch in stretches]
     return chosen + [label for label in labels if label not in chosen]
-
-
-def _shuffled(items: Sequence[T], rng: np.random.Generator) -> list[T]:
-    return [items[at] for at in rng.permutation(len(items))]
 
 
 def _drawn(seed: int) -> _Views:
