@@ -1,5 +1,10 @@
 """`Brain`, the one door for the app, the command line and scripts."""
 
+import babyai_imports
+
+babyai_imports.install()
+babyai_imports.check_for_clashes(__file__)  # before the imports that a clash would break
+
 import dataclasses
 import time
 from collections.abc import Callable
@@ -8,36 +13,33 @@ from typing import Any
 
 from msgspec.structs import replace
 
-import editing
-import labels
-import learning
-import stimuli
 import synthesis
-from answers import Answer
 from arrays import FloatArray, Picture, Progress, no_progress
-from articulation import Word
 from config import Settings
-from conflicts import Conflict, find_conflict
-from courses import Lessons, folder_lessons, table_lessons
-from cue import Cue
 from curiosity import Curiosity, appraise
 from errors import InputError
-from file_formats import FilePath
-from folders import Skipped, scan, scan_one
-from history import Change
-from keeper import Keeper
-from learning import Lesson
-from media import Sound, unpack_picture, unpack_sound
+from media import Sound, labels, unpack_picture, unpack_sound
+from media.file_formats import FilePath
+from media.folders import Skipped, scan, scan_one
+from media.outputs import speech_path, unused_path
 from memory import Concept, Impressions, Memory, Role
-from outputs import speech_path, unused_path
-from plasticity import synapses_at
-from recogniser import Recogniser
-from senses import HEARING, VISION
-from speech_controls import Method
-from stimuli import Image, Images, Readings, Stimuli, Voice, Voices
+from memory.history import Change
+from memory.plasticity import synapses_at
+from recognition.answers import Answer
+from recognition.recogniser import Recogniser
+from senses import HEARING, VISION, stimuli
+from senses.stimuli import Image, Images, Readings, Stimuli, Voice, Voices
+from signals.cue import Cue
+from speech.articulation import Word
+from speech.speech_controls import Method
 from store import FileStore, Store, read_brain, write_brain
-from summaries import Course, Summary
+from store.keeper import Keeper
 from synthesis import Controls, Practice, SelfEvaluation, Speech
+from teaching import editing, learning
+from teaching.conflicts import Conflict, find_conflict
+from teaching.courses import Lessons, folder_lessons, table_lessons
+from teaching.learning import Lesson
+from teaching.summaries import Course, Summary
 
 
 class Brain:

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from msgspec.structs import replace
 
-import surprise
 from arrays import EPSILON, FloatArray, decibels, rounded, unit
 from config import Settings
 from frontend import Cochleagram
 from memory import Synapses
-from plasticity import leaky_sum, predict
-from safety_gates import Gates, gates
+from memory.plasticity import leaky_sum, predict
+from memory.safety_gates import Gates, gates
+from signals import surprise
 
 REFERENCE_RATE = 0.1  # at which the running spectrum follows each frame
 USUAL_RATE = 0.3  # and the usual spectrum each lesson

@@ -9,9 +9,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from arrays import EPSILON, BoolArray, FloatArray, decibels
 from config import Settings
 from errors import NoSpeechError
-from gammatone import gammatone_sheet
 from media import Sound, load_sound
-from voice_activity import separate
+from signals.gammatone import gammatone_sheet
+from signals.voice_activity import separate
 
 COCHLEA_SETTINGS = (
     "cochlea",

@@ -12,7 +12,7 @@ import gradio as gr
 from brain import Brain
 from config import Settings
 from errors import BabyAIError, DamagedBrainError
-from outputs import clear_old
+from media.outputs import clear_old
 from tabs import recovery, server
 from tabs.look import HEADING
 from tabs.panels import panel

@@ -11,12 +11,12 @@ from dataclasses import dataclass
 
 import plotly.graph_objects as go
 
-from answers import Answer
-from encoders import chosen_encoder
 from errors import InputError
 from figures import concept_map, coupling, hearing, helix, learning, reasons, seeing
-from observation import NothingToDrawError, Observation
+from figures.observation import NothingToDrawError, Observation
+from recognition.answers import Answer
 from senses import HEARING, VISION
+from senses.encoders import chosen_encoder
 
 __all__ = ["CATALOGUE", "Drawing", "Entry", "Observation", "draw", "readout"]
 

@@ -12,12 +12,12 @@ import soxr
 from msgspec.structs import replace
 
 from arrays import FloatArray
-from articulation import Word
 from config import Settings
 from errors import StoreError
-from renderers import render
-from self_evaluation import SelfEvaluation, evaluate
-from speech_controls import (
+from speech.articulation import Word
+from speech.renderers import render
+from speech.self_evaluation import SelfEvaluation, evaluate
+from speech.speech_controls import (
     EQUALISER_HZ,
     EQUALISER_RANGE_DB,
     TUNING_RANGES,

@@ -8,7 +8,7 @@ import numpy as np
 
 from arrays import EPSILON, FloatArray, Picture, unit
 from config import Settings
-from figure_ground import Figure, find_figure
+from signals.figure_ground import Figure, find_figure
 
 EYE_SETTINGS = ("dog_centre_sigma", "dog_surround_sigma", "gabor_scales", "num_orient")
 FOVEA = 64  # pixels a side

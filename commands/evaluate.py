@@ -30,8 +30,8 @@ def evaluate(
 ) -> None:
     """Measure learning on your data; writes report.html, results.json and tables."""
     import evaluation
-    from outputs import check_writable
-    from reports import write_report
+    from figures.reports import write_report
+    from media.outputs import check_writable
 
     check_writable(out)
     brain = open_brain(context, brain_file) if apply or brain_file or context.obj else None

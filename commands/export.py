@@ -33,9 +33,9 @@ def export(
     brain_file: BrainPath = None,
 ) -> None:
     """Write the figures of a picture, a word or both, and a run log."""
-    from observation import EDGE_THRESHOLD
+    from figures.observation import EDGE_THRESHOLD
+    from figures.run_log import export_run
     from plotly_viz_and_rec import Observation, draw
-    from run_log import export_run
 
     options = given(None, None, senses, cue)
     seen = Observation(

@@ -22,8 +22,8 @@ def lab(
     seed: Annotated[int | None, typer.Option(help="The same as --set seed=N.")] = None,
 ) -> None:
     """Run a companion paper's model; writes report.html and results.json."""
-    from outputs import check_writable
-    from reports import write_report
+    from figures.reports import write_report
+    from media.outputs import check_writable
 
     chosen = labs.load(name)
     values = dict(assignment(text, "--set", "seed=1") for text in changes or [])

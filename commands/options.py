@@ -51,8 +51,8 @@ def given(
 ) -> dict[str, Any]:
     """The options as keyword arguments of `enrol` and `recognise`."""
     from config import Settings
-    from readings import parse_reading
-    from stimuli import read_readings
+    from media.readings import parse_reading
+    from senses.stimuli import read_readings
 
     readings: dict[str, list[Any]] = {}
     for text in senses or []:

@@ -23,8 +23,8 @@ from errors import InputError
 
 if TYPE_CHECKING:
     from brain import Brain
-    from self_evaluation import SelfEvaluation
-    from speech_controls import Method
+    from speech.self_evaluation import SelfEvaluation
+    from speech.speech_controls import Method
 
 commands = typer.Typer()
 

@@ -5,17 +5,16 @@ from pathlib import Path
 
 import numpy as np
 
-import labels
 from arrays import Picture, Progress
 from config import Settings
 from errors import InputError
-from file_formats import FilePath, display_name, printable
-from folders import scan
 from frontend import Cochleagram
-from media import load_picture
-from provenance import file_hash
+from media import labels, load_picture
+from media.file_formats import FilePath, display_name, printable
+from media.folders import scan
+from media.provenance import file_hash
 from senses import HEARING, VISION
-from stimuli import listen
+from senses.stimuli import listen
 
 FEWEST_CONCEPTS = 3  # two to tell apart, and a stranger
 FEWEST_EXAMPLES = 3  # two lessons and a question

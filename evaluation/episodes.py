@@ -13,7 +13,7 @@ from errors import NoSpeechError
 from evaluation.dataset import Dataset
 from frontend import Cochleagram
 from senses import HEARING, VISION
-from stimuli import Stimuli, listen
+from senses.stimuli import Stimuli, listen
 from vision_babyai import Sight
 
 MOST_LESSONS = 5

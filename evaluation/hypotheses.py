@@ -9,7 +9,7 @@ from arrays import EPSILON, FloatArray
 from evaluation.inference import ALPHA, Estimate, Key, Measures, estimate, holm, p_above
 from evaluation.pupils import BABYAI, NO_CURIOSITY, NO_DECAY, NO_DTW, NO_GATES, THESIS
 from evaluation.studies.baselines import NO_TEMPERATURE
-from reports import Section, Table
+from figures.reports import Section, Table
 
 HARMLESS_LOSS = 0.02  # of top-1: what "without degrading" is taken to allow
 ACCEPTABLE_COVERAGE = 0.8

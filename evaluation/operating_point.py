@@ -11,7 +11,7 @@ from evaluation import charts
 from evaluation.inference import Key, Measures, Scores, under
 from evaluation.pupils import Exam
 from figures import style
-from reports import Section, Table
+from figures.reports import Section, Table
 
 # The thesis's range of 0.02 to 0.5, and a little of each side.
 TEMPERATURES = (

@@ -7,7 +7,6 @@ from joblib import Parallel, cpu_count, delayed
 
 from arrays import Progress, no_progress
 from config import Settings
-from encoders import chosen_encoder
 from errors import SettingsError
 from evaluation import hypotheses, operating_point, recognition, resources
 from evaluation.dataset import NOUNS, Dataset, read_dataset
@@ -26,9 +25,10 @@ from evaluation.studies import (
     robustness,
     speech,
 )
-from file_formats import FilePath
-from provenance import settings_snapshot
-from reports import Report, Section, Table
+from figures.reports import Report, Section, Table
+from media.file_formats import FilePath
+from media.provenance import settings_snapshot
+from senses.encoders import chosen_encoder
 
 STUDIES = (
     learning_curve,

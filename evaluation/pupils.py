@@ -8,17 +8,17 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from answers import Answer, Opinion
 from config import CALIBRATED_TEMPERATURE, THESIS_PROFILE, Settings
 from curiosity import appraise
 from errors import NoSpeechError
 from evaluation.episodes import Example
 from evaluation.metrics import Outcomes
-from learning import teach
 from memory import DAY_SECONDS, Memory, Synapses
-from plasticity import synapses_at
-from recogniser import Recogniser, decide
+from memory.plasticity import synapses_at
+from recognition.answers import Answer, Opinion
+from recognition.recogniser import Recogniser, decide
 from senses import HEARING
+from teaching.learning import teach
 
 BABYAI = "BabyAI"
 THESIS = "Literal thesis"

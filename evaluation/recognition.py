@@ -7,7 +7,6 @@ from dataclasses import astuple
 import numpy as np
 from PIL import Image
 
-from answers import Answer, percent
 from arrays import Picture
 from evaluation import charts
 from evaluation.dataset import Dataset
@@ -15,8 +14,9 @@ from evaluation.inference import Measures
 from evaluation.metrics import Outcomes
 from evaluation.pupils import BABYAI, Exam, Trial
 from figures import style
+from figures.reports import Exhibit, Section, Table
 from frontend import Cochleagram
-from reports import Exhibit, Section, Table
+from recognition.answers import Answer, percent
 
 CASES = 8
 BORDER = 0.05  # either side of τ. Haider 2025, section 5.5.2

@@ -9,11 +9,11 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from brain import Brain
-from encoders import chosen_encoder
 from evaluation.episodes import Episode, Example
+from figures.reports import Section, Table
 from plotly_viz_and_rec import Observation, draw
-from reports import Section, Table
 from senses import HEARING, VISION
+from senses.encoders import chosen_encoder
 
 REPEATS = 5
 MEGABYTE = 1e6

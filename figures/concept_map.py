@@ -6,9 +6,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from arrays import EPSILON, FloatArray
-from comparisons import ConceptMap
 from figures.panels import Panel, Row, Spec, axis, compose, short
 from figures.style import INK, PALETTE, plain
+from recognition.comparisons import ConceptMap
 
 LABEL_ROOM = (0.22, 0.11)  # what one label needs, as shares of the map's width and height
 CROWD = 100  # more concepts than this are drawn small

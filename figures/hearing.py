@@ -18,7 +18,7 @@ from figures.panels import (
 )
 from figures.style import INK, MUTED, PALETTE
 from frontend import Cochleagram
-from self_evaluation import SelfEvaluation
+from speech.self_evaluation import SelfEvaluation
 
 RANGE_DB = 60
 MARGIN_SECONDS = 1.0  # of the recording shown on each side of the word

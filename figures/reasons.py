@@ -5,14 +5,14 @@ from collections.abc import Mapping
 import numpy as np
 import plotly.graph_objects as go
 
-from answers import Answer, percent
 from arrays import FloatArray, IntArray, decibels
-from comparisons import Comparison
 from figures import panels, style
 from figures.hearing import RANGE_DB, sheet_heatmap
 from figures.panels import Panel, Row, axis, band_axis, colour_scale, compose, line, quoted, short
 from figures.style import INK, MUTED, PALETTE
 from frontend import Cochleagram
+from recognition.answers import Answer, percent
+from recognition.comparisons import Comparison
 
 NOT_KEPT = "No example was kept, only a prototype"
 _SYMBOLS = ("circle", "diamond", "square", "triangle-up", "cross", "x")

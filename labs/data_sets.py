@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from errors import InputError
-from folders import ConceptFiles, scan
+from media.folders import ConceptFiles, scan
 
 Source = TypeVar("Source")
 Example = TypeVar("Example")

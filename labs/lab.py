@@ -9,8 +9,8 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from arrays import Progress, no_progress
 from errors import InputError, SettingsError
-from provenance import data_hashes
-from reports import Report, Section, Table
+from figures.reports import Report, Section, Table
+from media.provenance import data_hashes
 
 
 class Parameters(BaseModel):

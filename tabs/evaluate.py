@@ -7,8 +7,8 @@ import gradio as gr
 from arrays import Progress
 from brain import Brain
 from errors import InputError
-from reports import Report
-from starter_set import write_starter_set
+from figures.reports import Report
+from starter.starter_set import write_starter_set
 from tabs.panels import panel
 from tabs.replies import news
 from tabs.report_view import DataChoice, ReportView, Run, chosen_data

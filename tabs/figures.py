@@ -9,10 +9,10 @@ import gradio as gr
 
 from brain import Brain
 from errors import BabyAIError, InputError
-from exports import FORMATS
-from observation import EDGE_THRESHOLD
+from figures.exports import FORMATS
+from figures.observation import EDGE_THRESHOLD
+from figures.run_log import export_run
 from plotly_viz_and_rec import CATALOGUE, Drawing, Observation, draw, readout
-from run_log import export_run
 from tabs.plot_frame import frame
 from tabs.selection import Selection
 from tabs.shared import download_link, explained, hint

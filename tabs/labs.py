@@ -12,7 +12,7 @@ from pydantic.fields import FieldInfo
 import labs
 from arrays import Progress
 from brain import Brain
-from reports import Report
+from figures.reports import Report
 from tabs.panels import panel
 from tabs.report_view import DataChoice, ReportView, chosen_data
 from tabs.shared import hint

@@ -15,10 +15,10 @@ from typing import Any
 import gradio as gr
 
 import media
-from answers import Answer
 from brain import Brain
 from errors import BabyAIError, InputError, NoSpeechError
-from stimuli import listen
+from recognition.answers import Answer
+from senses.stimuli import listen
 from tabs import replies
 from tabs.panels import data_url, panel, render
 from tabs.shared import asset

@@ -6,9 +6,9 @@ from typing import Any
 
 import gradio as gr
 
-from answers import counted
 from brain import Brain
-from outputs import unused_path
+from media.outputs import unused_path
+from recognition.answers import counted
 from tabs import speaking
 from tabs.memory_cards import Browsing, cards
 from tabs.panels import on_action, panel, render

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from math import ceil
 
-import labels
-from answers import noun
 from brain import Brain
+from media import labels
 from memory import Concept, Example
+from recognition.answers import noun
 from senses import HEARING, VISION
-from stimuli import unpack
-from summaries import Summary
+from senses.stimuli import unpack
 from tabs.panels import render
+from teaching.summaries import Summary
 
 PAGE_SIZE = 8
 

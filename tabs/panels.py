@@ -12,7 +12,7 @@ from typing import Any
 import gradio as gr
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from answers import counted, percent
+from recognition.answers import counted, percent
 from tabs.shared import ASSETS, asset, explained
 
 # For the `js` of a Gradio button: finish any recording or upload first, so that it counts.

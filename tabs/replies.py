@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from answers import Answer
 from brain import Brain
-from conflicts import Conflict
-from folders import Skipped
+from media.folders import Skipped
 from memory import Impressions
+from recognition.answers import Answer
 from senses import VISION
 from tabs.panels import render
+from teaching.conflicts import Conflict
 
 
 def verdict(brain: Brain, answer: Answer, *, correctable: bool) -> str:

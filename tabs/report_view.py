@@ -9,14 +9,14 @@ from typing import Any
 
 import gradio as gr
 
-from answers import counted
 from arrays import Progress
 from brain import Brain
 from errors import BabyAIError, InputError
-from exports import FORMATS, export
-from picture_files import encode_jpeg
-from reports import Exhibit, Report, cell_text, write_report
-from sound_files import encode_flac
+from figures.exports import FORMATS, export
+from figures.reports import Exhibit, Report, cell_text, write_report
+from media.picture_files import encode_jpeg
+from media.sound_files import encode_flac
+from recognition.answers import counted
 from tabs.folder_upload import folder_picker, received_folder
 from tabs.panels import data_url, panel, render
 from tabs.plot_frame import frame

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from conflicts import Conflict
-from cue import Cue
+from signals.cue import Cue
+from teaching.conflicts import Conflict
 
 
 @dataclass(eq=False)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from brain import Brain
-from speech_controls import Method
+from speech.speech_controls import Method
 from synthesis import SelfEvaluation, Speech
 from tabs.panels import render
 from tabs.shared import offer, served_folder, url_of

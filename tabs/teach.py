@@ -9,8 +9,8 @@ import gradio as gr
 
 from brain import Brain
 from errors import BabyAIError, StoreError
-from readings import read_table
-from stimuli import sense_name
+from media.readings import read_table
+from senses.stimuli import sense_name
 from tabs import replies, trays, typed_readings
 from tabs.folder_upload import received_folder
 from tabs.panels import WHEN_SETTLED, on_action

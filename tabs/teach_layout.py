@@ -4,8 +4,8 @@ from typing import Any
 
 import gradio as gr
 
-from answers import counted
-from speech_controls import CONTROL_RANGES
+from recognition.answers import counted
+from speech.speech_controls import CONTROL_RANGES
 from tabs.folder_upload import folder_picker
 from tabs.panels import panel, render
 from tabs.selection import Selection, Tray

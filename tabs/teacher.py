@@ -2,18 +2,18 @@
 
 from typing import Any
 
-import labels
-from answers import Answer
 from brain import Brain
 from errors import InputError
-from learning import Lesson
+from media import labels
+from recognition.answers import Answer
 from senses import HEARING, VISION
-from starter_set import write_starter_set
-from stimuli import look
+from senses.stimuli import look
+from starter.starter_set import write_starter_set
 from tabs import replies, speaking, trays
 from tabs.selection import Selection
 from tabs.shared import served_folder
 from tabs.speaking import Manner
+from teaching.learning import Lesson
 
 
 class Teacher:

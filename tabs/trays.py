@@ -9,10 +9,10 @@ import numpy as np
 
 import media
 from config import Settings
-from cue import Cue, attend, cued_region
 from errors import InputError
-from picture_files import encode_jpeg
-from stimuli import SCENE_SIDE, listen
+from media.picture_files import encode_jpeg
+from senses.stimuli import SCENE_SIDE, listen
+from signals.cue import Cue, attend, cued_region
 from synthesis import Speech
 from tabs.selection import Item, Tray
 from tabs.shared import served_folder, uploaded, url_of, warn

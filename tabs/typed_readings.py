@@ -4,8 +4,8 @@ import re
 
 from config import Settings
 from errors import InputError
-from readings import Reading, parse_reading
-from stimuli import sense_name
+from media.readings import Reading, parse_reading
+from senses.stimuli import sense_name
 
 
 def parse(text: str | None, settings: Settings) -> dict[str, list[list[float]]]:

@@ -2,11 +2,11 @@
 
 from contextlib import suppress
 
-from babble import say
 from brain import Brain
-from drawings import draw_thing
 from errors import BabyAIError
-from starter_set import SAMPLE_RATE
+from starter.babble import say
+from starter.drawings import draw_thing
+from starter.starter_set import SAMPLE_RATE
 
 
 def warm_up(brain: Brain) -> None:

@@ -5,7 +5,7 @@ import soundfile
 from brain import Brain
 from config import Settings
 from errors import BabyAIError, InputError, NoSpeechError, SettingsError, UnknownConceptError
-from starter_set import write_starter_set
+from starter.starter_set import write_starter_set
 
 NAMES = ("ball", "fish", "star")
 YEAR = 365 * 86_400

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from babble import say
 from brain import Brain
 from config import Settings
 from curiosity import deviance, goldilocks
-from safety_gates import roughness
+from memory.safety_gates import roughness
+from starter.babble import say
 
 RATE = 16_000
 

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from articulation import alignment_costs, canonical_sheet, levels
 from dtw import align, stretch
 from evaluation.dataset import NOUNS
 from evaluation.episodes import Episode
 from evaluation.inference import Measures, Scores, under
 from evaluation.pupils import Exam, Pupil
-from reports import Section, Table
+from figures.reports import Section, Table
 from senses import HEARING
+from speech.articulation import alignment_costs, canonical_sheet, levels
 
 
 def measure(episode: Episode) -> Scores:

@@ -5,7 +5,6 @@ from contextlib import suppress
 import numpy as np
 
 from config import Settings
-from encoders import chosen_encoder
 from errors import NoSpeechError
 from evaluation import charts
 from evaluation.dataset import NOUNS
@@ -22,8 +21,9 @@ from evaluation.pupils import (
     Pupil,
     variant_settings,
 )
-from reports import Section, Table
+from figures.reports import Section, Table
 from senses import HEARING
+from senses.encoders import chosen_encoder
 
 NO_TEMPERATURE = "No temperature (T = 1)"
 HEADINGS = {

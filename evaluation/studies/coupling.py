@@ -4,12 +4,12 @@ import numpy as np
 from scipy.stats import rankdata
 
 from arrays import FloatArray
-from associations import agreement
 from curiosity import appraise
 from evaluation.episodes import Episode
 from evaluation.inference import Scores, rank_correlation
 from evaluation.pupils import Pupil
 from frontend import Cochleagram
+from memory.associations import agreement
 from senses import HEARING, VISION
 
 

@@ -6,7 +6,7 @@ from evaluation.inference import Measures, Scores
 from evaluation.metrics import mean_height
 from evaluation.pupils import BABYAI, NO_CURIOSITY, THESIS, Pupil
 from figures import style
-from reports import Section, Table
+from figures.reports import Section, Table
 from senses import HEARING
 
 VARIANTS = (BABYAI, NO_CURIOSITY, THESIS)

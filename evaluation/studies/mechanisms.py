@@ -14,7 +14,7 @@ from evaluation.episodes import USUAL_LESSONS, Episode, Example
 from evaluation.inference import ALPHA, Estimate, Measures, Scores, estimate, holm, p_above, under
 from evaluation.pupils import BABYAI, DECAY_SWEEP, NO_CURIOSITY, NO_DECAY, NO_DTW, NO_GATES, Pupil
 from evaluation.studies.alignment import dtw_costs, similarities
-from reports import Section, Table
+from figures.reports import Section, Table
 from senses import HEARING
 
 REPEATS = 5

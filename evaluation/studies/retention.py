@@ -12,7 +12,7 @@ from evaluation.inference import Measures, Scores, under
 from evaluation.metrics import retention_scores
 from evaluation.pupils import BABYAI, DECAY_SWEEP, NO_DECAY, THESIS, Pupil
 from figures import style
-from reports import Section, Table
+from figures.reports import Section, Table
 from senses import HEARING
 from store import read_brain, write_brain
 

@@ -8,7 +8,7 @@ from evaluation.distortions import NUISANCES
 from evaluation.episodes import Episode
 from evaluation.inference import Measures, Scores, under
 from evaluation.pupils import BABYAI, THESIS, Pupil
-from reports import Section, Table
+from figures.reports import Section, Table
 
 QUESTIONS = 2  # for each concept: every distorted one has to be encoded anew
 CLEAN = "Clean"

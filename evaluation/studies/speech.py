@@ -8,10 +8,10 @@ import numpy as np
 from brain import Brain
 from evaluation.episodes import Episode
 from evaluation.inference import Measures, Scores, under
+from figures.reports import Exhibit, Section, Table
 from media import Sound
-from reports import Exhibit, Section, Table
-from self_evaluation import SelfEvaluation
-from speech_controls import Method
+from speech.self_evaluation import SelfEvaluation
+from speech.speech_controls import Method
 
 WORDS = 3  # said in each episode; the first is also practised
 HEADINGS = {

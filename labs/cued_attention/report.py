@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from arrays import Progress
+from figures.reports import Report, Section, Table
 from labs.cued_attention import figures
 from labs.cued_attention.analysis import (
     AREAS,
@@ -20,7 +21,6 @@ from labs.cued_attention.analysis import (
 )
 from labs.cued_attention.experiment import CONDITIONS, SOCIAL_70, SOCIAL_90, simulate
 from labs.cued_attention.parameters import CuedAttentionParameters
-from reports import Report, Section, Table
 
 TITLE = "Cued attention"
 SUMMARY = (

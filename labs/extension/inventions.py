@@ -8,9 +8,9 @@ from scipy.signal import chirp
 from scipy.signal.windows import tukey
 
 from arrays import FloatArray, Picture
-from drawings import THINGS, draw_thing
 from labs.extension.receptors import FLAVOURS
 from media import Sound
+from starter.drawings import THINGS, draw_thing
 
 # A twin has the outline of another drawing, and takes its red, green and blue from these channels.
 # Like the paper's two pears, the two stars differ only in red.

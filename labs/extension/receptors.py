@@ -15,10 +15,10 @@ from arrays import FloatArray, Picture, decibels
 from config import Settings
 from dtw import stretch
 from errors import InputError
-from figure_ground import figure_mask
 from frontend import Cochleagram, cepstra, hear, hop_length
 from labs.extension.areas import Feature
 from media import Sound, VoiceSource, load_sound
+from signals.figure_ground import figure_mask
 
 PICTURE, NAME, CALL, TASTE = "picture", "name", "call", "taste"  # the areas of concept neurons
 SHAPE, COLOUR, SYLLABLE, ULTRASOUND = "shape", "colour", "syllable", "ultrasound"

@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 
 from arrays import Picture, Progress
+from figures.reports import Exhibit, Report, Section, Table
 from labs.extension import figures, findings
 from labs.extension.associations import CONFLICTS
 from labs.extension.experiment import EMBEDDING, Outcome, grow
@@ -16,7 +17,6 @@ from labs.extension.parameters import ExtensionParameters
 from labs.extension.receptors import NAME, PICTURE, SLOWING, TASTE, slowed
 from labs.extension.scoring import EMBEDDED
 from labs.extension.stimuli import World, gather
-from reports import Exhibit, Report, Section, Table
 
 TITLE = "Growing new senses"
 THUMBNAIL_HEIGHT = 160

@@ -9,7 +9,6 @@ from typing import TypeVar
 import numpy as np
 
 from arrays import Picture, shuffled
-from babble import WORDS, say
 from config import Settings
 from errors import InputError
 from frontend import hear
@@ -29,6 +28,7 @@ from labs.extension.receptors import (
     taste,
 )
 from media import ImageSource, Sound, VoiceSource, load_picture, load_sound
+from starter.babble import WORDS, say
 
 FEWEST = 2  # things to tell apart, and examples of each: one to learn and one to test
 MOST_PICTURES, MOST_TAKES, INVENTED = 16, 30, 16

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from arrays import FloatArray, Progress
+from figures.reports import Report, Section, Table
 from labs.kalman_mi import figures
 from labs.kalman_mi.experiment import (
     DEVIANT,
@@ -22,7 +23,6 @@ from labs.kalman_mi.information import numerical_slopes, printed_slopes, slopes
 from labs.kalman_mi.model import CHANNELS, NEURONS, STATE
 from labs.kalman_mi.parameters import KalmanParameters
 from labs.lab import stage
-from reports import Report, Section, Table
 
 TITLE = "Kalman filter and mutual information"
 SUMMARY = (

@@ -4,13 +4,13 @@ from pathlib import Path
 from typing import Any
 
 from arrays import EPSILON, Progress
+from figures.reports import Exhibit, Report, Section, Table
 from labs.spiking import figures
 from labs.spiking.experiment import BABYAI, CROSSMODAL, QUANTISER, SPIKING, Outcome, authenticate
 from labs.spiking.parameters import SpikingParameters
 from labs.spiking.protocol import Errors
 from labs.spiking.stimuli import Cast, gather
 from labs.spiking.vision import DIRECTIONS, HEIGHT, SCALES, WIDTH
-from reports import Exhibit, Report, Section, Table
 
 TITLE = "Spiking face and voice recognition"
 CAUTION = "This is a demonstration, not access control: a photograph or a recording would pass."

@@ -7,15 +7,15 @@ from pathlib import Path
 import numpy as np
 
 from arrays import Picture
-from babble import WORDS, say
 from brain import Brain
 from config import Settings
-from drawings import draw_face
 from errors import InputError
 from frontend import hear
 from labs.data_sets import Sets, find_sets, first_usable
 from labs.spiking.hearing import ear
 from media import ImageSource, Sound, VoiceSource, load_picture, load_sound
+from starter.babble import WORDS, say
+from starter.drawings import draw_face
 
 FEWEST_PEOPLE = 3  # two to enrol, so that each has a background, and an impostor
 FEWEST_EXAMPLES = 3  # one each for training, threshold choice and test

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from arrays import FloatArray, Progress
+from figures.reports import Report, Section, Table
 from labs.lab import stage
 from labs.surprise import figures
 from labs.surprise.experiment import Fields, Outcome, develop
 from labs.surprise.parameters import SurpriseParameters
 from labs.surprise.predictors import COCHLEANET, LINEAR, NAMES, require_extra
 from labs.surprise.stimuli import CHANNELS, HIGH_HZ, LOW_HZ, gather
-from reports import Report, Section, Table
 
 TITLE = "Receptive fields from surprise"
 SUMMARY = (

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-import babble
 from arrays import FloatArray, Progress, decibels, no_progress
 from config import Settings
 from errors import InputError
-from folders import media_files
-from gammatone import erb_centres, gammatone_sheet
 from media import load_sound
+from media.folders import media_files
+from signals.gammatone import erb_centres, gammatone_sheet
+from starter import babble
 
 DATA_HINT = "Give a folder with at least 10 seconds of recorded speech, in any layout."
 CHANNELS, LOW_HZ, HIGH_HZ = 50, 75.0, 4800.0

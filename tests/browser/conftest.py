@@ -17,7 +17,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from brain import Brain
-from starter_set import write_starter_set
+from starter.starter_set import write_starter_set
 
 ROOT = Path(__file__).parents[2]
 PATIENCE_SECONDS = 90

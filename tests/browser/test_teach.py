@@ -10,7 +10,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from brain import Brain
-from drawings import draw_thing
+from starter.drawings import draw_thing
 
 # Sees every level, which polling a busy page would not.
 WATCH_METER = """meter => new MutationObserver(changes => changes.forEach(({ oldValue }) => {

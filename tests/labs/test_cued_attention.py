@@ -5,6 +5,7 @@ import pytest
 
 import labs
 from errors import InputError
+from figures.reports import write_report
 from labs.cued_attention import (
     CONDITIONS,
     CuedAttentionParameters,
@@ -26,7 +27,6 @@ from labs.cued_attention.experiment import (
     attention_filter,
 )
 from labs.cued_attention.network import BANK, CENTRE, UNITS, UPPER_LEFT
-from reports import write_report
 
 DEFAULTS = CuedAttentionParameters()
 EVEN = (0.2, 0.2, 0.2, 0.2, 0.2)

@@ -7,9 +7,8 @@ import pytest
 import soundfile
 from PIL import Image
 
-from babble import say
-from drawings import draw_thing
 from errors import InputError, SettingsError
+from figures.reports import write_report
 from labs.extension import (
     LAB,
     STAGES,
@@ -26,7 +25,8 @@ from labs.extension.areas import VectorArea
 from labs.extension.associations import AssociationArea
 from labs.extension.inventions import call, draw
 from labs.extension.receptors import CONES, fourier_descriptors, hear_call
-from reports import write_report
+from starter.babble import say
+from starter.drawings import draw_thing
 
 RATE = 16_000
 DEFAULTS = ExtensionParameters()

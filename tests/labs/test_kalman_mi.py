@@ -6,12 +6,12 @@ from scipy.special import expit
 
 import labs
 from errors import SettingsError
+from figures.reports import write_report
 from labs.kalman_mi import KalmanMI, KalmanParameters, information, oddball, simulate, slopes
 from labs.kalman_mi import model as sizes
 from labs.kalman_mi.experiment import DEVIANT, deviant_selective, sideband_inhibited, tones
 from labs.kalman_mi.information import mean_activation, printed_slopes, sparsity_slope
 from labs.kalman_mi.model import CHANNELS, NEURONS, STATE, patches
-from reports import write_report
 
 ALPHA = 0.05
 QUICK = {"steps": 4000, "seeds": 2, "weight_rate": 1e-3}

@@ -6,8 +6,8 @@ import pytest
 
 import labs
 from errors import InputError, SettingsError
+from figures.reports import Report
 from labs.lab import Lab, Parameters, bounded, stage
-from reports import Report
 
 
 class Doubling(Parameters):

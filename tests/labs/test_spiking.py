@@ -5,10 +5,9 @@ import pytest
 import soundfile
 from PIL import Image
 
-from babble import say
 from brain import Brain
-from drawings import draw_face
 from errors import BabyAIError, InputError, SettingsError
+from figures.reports import write_report
 from labs.spiking import (
     AND,
     LAB,
@@ -27,7 +26,8 @@ from labs.spiking import (
 from labs.spiking.neurons import Prototypes, rank_code, spike_times
 from labs.spiking.protocol import Attempt, HeldOut, Protocol, errors_of_scores
 from media import Sound
-from reports import write_report
+from starter.babble import say
+from starter.drawings import draw_face
 
 RATE = 16_000
 DEFAULTS = SpikingParameters()

@@ -6,9 +6,9 @@ import pytest
 import soundfile
 from scipy.special import expit
 
-import babble
 import labs
 from errors import InputError, MissingExtraError
+from figures.reports import write_report
 from labs.surprise import (
     SurpriseParameters,
     Thresholds,
@@ -19,7 +19,7 @@ from labs.surprise import (
     surprise_change,
 )
 from labs.surprise.stimuli import centres_hz, cochleagram, tone_power
-from reports import write_report
+from starter import babble
 
 DEFAULTS = SurpriseParameters()
 SMALL = {"time_scale": 64, "runs": 1, "recordings": 2}

@@ -1,0 +1,1 @@
+"""Scripts that score and time BabyAI on public data. They are not installed."""

@@ -1,0 +1,152 @@
+"""A concept in one sense: its kept examples, and the traces that encoders make of them.
+
+A trace of kept lessons is inactive while another encoder is in use, and is rebuilt from the
+examples when its own is chosen again. A trace of lessons that were not kept is always active.
+"""
+
+from typing import Any
+
+from msgspec.structs import replace
+
+from config import Settings
+from memory import prototypes
+from memory.records import Example, Impressions, Role, Trace
+from senses import Encoder, Percept
+from senses.encoders import chosen_encoder, recorded_encoder
+from senses.stimuli import pack, unpack
+
+
+def active_traces(impressions: Impressions, encoder: Encoder) -> list[Trace]:
+    """The traces that take part in recognition while this encoder is the chosen one."""
+    return [t for t in impressions.traces if not t.kept or t.encoder == encoder.identity]
+
+
+def own_trace(impressions: Impressions, encoder: Encoder, *, kept: bool) -> Trace | None:
+    matching = (t for t in impressions.traces if (t.encoder, t.kept) == (encoder.identity, kept))
+    return next(matching, None)
+
+
+def is_stale(impressions: Impressions, encoder: Encoder) -> bool:
+    """Whether there are kept examples that this encoder has not seen."""
+    if not impressions.examples:
+        return False
+    trace = own_trace(impressions, encoder, kept=True)
+    return trace.serial < impressions.examples[-1].serial if trace else bool(impressions.positives)
+
+
+def rebuilt(impressions: Impressions, sense: str, settings: Settings) -> Impressions:
+    """Show the chosen encoder the kept examples that it has not seen, in the order they came."""
+    encoder = chosen_encoder(sense, settings)
+    if not is_stale(impressions, encoder):
+        return impressions
+    trace = own_trace(impressions, encoder, kept=True)
+    unseen = [each for each in impressions.examples if not trace or each.serial > trace.serial]
+    if trace is None:  # a rejection needs something to be held against
+        unseen.sort(key=lambda example: example is not impressions.positives[0])
+    for example in unseen:
+        percept = encoder.encode(unpack(sense, example.data, settings))
+        trace = _applied(trace, encoder, percept, example, True, settings)
+    assert trace is not None
+    return _with_trace(impressions, trace)
+
+
+def absorb(
+    impressions: Impressions,
+    sense: str,
+    stimulus: Any,
+    *,
+    role: Role,
+    weight: float,
+    now: float,
+    settings: Settings,
+) -> Impressions:
+    """Learn one example or counter-example, and keep it if the settings allow."""
+    kept, serial = settings.keep_examples, impressions.serial + 1
+    example = Example(serial, role, weight, now, pack(sense, stimulus) if kept else b"")
+    examples = _bounded(impressions.examples, example, settings) if kept else impressions.examples
+    count = impressions.count + (role != "rejected")
+    impressions = replace(impressions, count=count, serial=serial, examples=examples)
+    chosen = chosen_encoder(sense, settings)
+    targets: list[Trace | None] = [own_trace(impressions, chosen, kept=kept)]
+    for old in active_traces(impressions, chosen) if role == "rejected" else targets:
+        encoder = recorded_encoder(sense, old.encoder, settings) if old else chosen
+        new = _applied(old, encoder, encoder.perceive(stimulus), example, kept, settings)
+        impressions = _with_trace(impressions, new)
+    return impressions
+
+
+def without_example(impressions: Impressions, example: Example) -> Impressions:
+    """The kept traces go too, for each holds the example; `rebuilt` makes them anew."""
+    return replace(
+        impressions,
+        count=max(0, impressions.count - (example.role != "rejected")),
+        traces=tuple(trace for trace in impressions.traces if not trace.kept),
+        examples=tuple(each for each in impressions.examples if each is not example),
+    )
+
+
+def joined(first: Impressions, second: Impressions, sense: str, settings: Settings) -> Impressions:
+    """Both concepts' impressions as one."""
+    encoder = chosen_encoder(sense, settings)
+    first, second = (rebuilt(each, sense, settings) for each in (first, second))
+    examples: tuple[Example, ...] = ()
+    positives = {example.data for example in first.positives + second.positives}
+    ordered = sorted(first.examples + second.examples, key=lambda example: example.taught_utc)
+    for serial, example in enumerate(ordered, 1):
+        if example.role != "rejected" or example.data not in positives:
+            examples = _bounded(examples, replace(example, serial=serial), settings)
+    traces = [
+        t for t in first.traces + second.traces if t.encoder != encoder.identity and not t.kept
+    ]
+    for kept in True, False:
+        pair = [t for each in (first, second) if (t := own_trace(each, encoder, kept=kept))]
+        if len(pair) == 2:
+            pair = [prototypes.joined(pair[0], pair[1], encoder, settings)]
+        traces += [replace(trace, serial=len(ordered)) for trace in pair]
+    return Impressions(first.count + second.count, len(ordered), tuple(traces), examples)
+
+
+def _applied(
+    trace: Trace | None,
+    encoder: Encoder,
+    percept: Percept,
+    example: Example,
+    kept: bool,
+    settings: Settings,
+) -> Trace:
+    if trace is None:
+        trace = prototypes.first_trace(encoder, percept, weight=example.weight, kept=kept)
+    elif example.role == "rejected":
+        trace = prototypes.reject(trace, encoder, percept, settings)
+        return replace(trace, serial=max(trace.serial, example.serial))
+    else:
+        trace = prototypes.faded(trace, example.taught_utc, settings)
+        trace = prototypes.learn(trace, encoder, percept, weight=example.weight, settings=settings)
+    return replace(trace, serial=example.serial, last_seen_utc=example.taught_utc)
+
+
+def _with_trace(impressions: Impressions, new: Trace) -> Impressions:
+    """A kept trace also takes the place of one by an older version or setting of its encoder."""
+
+    def is_replaced(old: Trace) -> bool:
+        same = old.encoder.name == new.encoder.name if new.kept else old.encoder == new.encoder
+        return same and old.kept == new.kept
+
+    return replace(
+        impressions, traces=(*(t for t in impressions.traces if not is_replaced(t)), new)
+    )
+
+
+def _bounded(
+    examples: tuple[Example, ...], new: Example, settings: Settings
+) -> tuple[Example, ...]:
+    """Add an example. When there are too many, the one that taught least makes room."""
+    rejecting = new.role == "rejected"
+    twins = [each for each in examples if each.data == new.data]
+    if rejecting:
+        twins = [each for each in twins if each.role == "rejected"]
+    others = [each for each in examples if each not in twins]
+    rivals = [each for each in others if (each.role == "rejected") == rejecting]
+    if len(rivals) >= (settings.max_rejections if rejecting else settings.max_examples):
+        others.remove(min(rivals, key=lambda example: example.weight))
+    return (*others, replace(new, weight=max(each.weight for each in (new, *twins))))

@@ -1,0 +1,119 @@
+"""A stimulus beside what is remembered, and all concepts beside each other, in one sense.
+
+Only the interface of `senses.Encoder` is needed; an encoder may offer a map or a path as well.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from arrays import EPSILON, FloatArray, IntArray
+from recognition.evidence import Shelf
+from recognition.recogniser import Recogniser
+from senses import Encoder, Percept, stimuli
+
+MAP_COMPARISONS = 8000  # the budget for one map
+LEAST_LANDMARKS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """A stimulus and the nearest thing that one concept remembers."""
+
+    label: str
+    encoder: Encoder
+    stimulus: Any  # a Sight, a Cochleagram or a reading
+    percept: Percept
+    prototype: FloatArray  # the concept's average code
+    example: Any | None  # the nearest kept example, of the stimulus's type; None if none is kept
+    code: FloatArray  # of that example, or else of the nearest prototype
+    distance: float  # from the stimulus to that code
+
+    def difference_map(self) -> FloatArray | None:
+        """(height, width) distance in each part of a picture, if the encoder can place it."""
+        difference = getattr(self.encoder, "difference", None)
+        return difference(self.percept, self.code) if difference else None
+
+    def alignment(self) -> tuple[FloatArray, IntArray] | None:
+        """Frame costs (heard, remembered) and the path through them, if the encoder aligns."""
+        alignment = getattr(self.encoder, "alignment", None)
+        return alignment(self.percept, self.code) if alignment else None
+
+
+@dataclass(frozen=True, eq=False)
+class ConceptMap:
+    """The concepts that share a sense and an encoder, laid flat."""
+
+    sense: str
+    encoder: str
+    labels: list[str]
+    places: FloatArray  # (concepts, 2)
+    shares: FloatArray  # (2,) of the variance that lies along each axis
+    stimulus: FloatArray | None  # (2,) where the question falls
+
+
+def compare(recogniser: Recogniser, sense: str, stimulus: Any, label: str) -> Comparison:
+    """Through the encoder whose evidence for the concept counted. It must have this sense."""
+    shelf = max(
+        (shelf for shelf in recogniser.gallery(sense).shelves if label in shelf.labels),
+        key=lambda shelf: _best_trace(shelf, stimulus, label)[0],
+    )
+    encoder, trace = shelf.encoder, shelf.traces[_best_trace(shelf, stimulus, label)[1]]
+    kept = recogniser.memory.labels[label].senses[sense].positives if trace.kept else []
+    examples = [stimuli.unpack(sense, each.data, recogniser.settings) for each in kept]
+    codes = [encoder.encode(example).code for example in examples] or trace.codes
+    percept = encoder.perceive(stimulus)
+    distances = encoder.compare(percept, codes)
+    nearest = int(distances.argmin())
+    return Comparison(
+        label=label,
+        encoder=encoder,
+        stimulus=stimulus,
+        percept=percept,
+        prototype=trace.average.values,
+        example=examples[nearest] if examples else None,
+        code=codes[nearest],
+        distance=float(distances[nearest]),
+    )
+
+
+def lay_out(sense: str, shelf: Shelf, stimulus: Any | None) -> ConceptMap:
+    """Classical scaling of the encoder's own distances between the concepts' averages.
+
+    Among many concepts, only the distances to a few landmarks are measured (de Silva and
+    Tenenbaum, 2004). The stimulus is placed afterwards, so it does not move the map.
+    """
+    encoder, count = shelf.encoder, len(shelf.traces)
+    codes = [trace.average.values for trace in shelf.traces]
+    if stimulus is not None:
+        codes.append(encoder.perceive(stimulus).code)
+    wanted = min(count, max(LEAST_LANDMARKS, MAP_COMPARISONS // count))
+    landmarks = np.linspace(0, count - 1, wanted).round().astype(int)
+    # A cosine distance is already the square of a Euclidean one.
+    squares = np.array([encoder.compare(Percept(codes[at]), codes) for at in landmarks], float)
+    places, shares = scale_classically(squares - encoder.floor, landmarks)
+    asked = None if stimulus is None else places[-1]
+    return ConceptMap(sense, encoder.name, shelf.labels, places[:count], shares, asked)
+
+
+def scale_classically(squares: FloatArray, landmarks: IntArray) -> tuple[FloatArray, FloatArray]:
+    """(points, 2) places and (2,) shares of variance from (landmarks, points) squared distances."""
+    among = (squares[:, landmarks] + squares[:, landmarks].T) / 2
+    centring = np.eye(len(among)) - 1 / len(among)
+    variances, axes = np.linalg.eigh(-centring @ among @ centring / 2)
+    variances = np.where(variances > max(1e-6 * variances.max(), 1e-6), variances, 0)[::-1]
+    places, shares = np.zeros((squares.shape[1], 2)), np.zeros(2)
+    for i in np.flatnonzero(variances[:2]):
+        places[:, i] = (
+            axes[:, -1 - i] @ (among.mean(1)[:, None] - squares) / np.sqrt(4 * variances[i])
+        )
+        shares[i] = variances[i] / (variances.sum() + EPSILON)
+    return places, shares
+
+
+def _best_trace(shelf: Shelf, stimulus: Any, label: str) -> tuple[float, int]:
+    """The evidence and index of the concept's best trace; kept and unkept lessons have one each."""
+    indices = [index for index, own in enumerate(shelf.labels) if own == label]
+    matches = shelf.weigh(shelf.encoder.perceive(stimulus), {label})
+    return max((match.evidence, index) for (_, match), index in zip(matches, indices, strict=True))

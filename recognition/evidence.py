@@ -1,0 +1,163 @@
+"""How familiar a stimulus is, in one sense: the log-odds of each concept against a stranger."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from arrays import FloatArray
+from config import Settings
+from errors import MissingExtraError, SettingsError
+from memory import Memory, Trace, prototypes
+from memory.impressions import active_traces
+from senses import HEARING, VISION, Calibration, Encoder, EncoderId, Percept
+from senses.added_senses import AddedSense
+from senses.encoders import chosen_encoder, recorded_encoder
+
+RIVALS = 2  # the nearest other concepts, which serve as the background
+BACKGROUND_LIMIT = 0.9  # these limits are on the logarithms of ratios
+SPREAD_LIMITS = (-0.6, 0.9)
+NARROWEST = 0.3  # of the typical spread: two frames of one video must not outvote the rest
+SPREAD_PRIOR = 1.0  # how many examples the typical spread is worth
+EXPERIENCED = 5  # more examples than this bring a new one no nearer
+REJECTION_SLOPE = 12.0
+REJECTION_MARGIN = 1.0
+
+_sketches: WeakKeyDictionary[Trace, FloatArray] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True)
+class Match:
+    distance: float
+    evidence: float  # log-odds
+    rejected: bool = False  # it is nearer to a counter-example
+
+
+def evidence_features(
+    distances: FloatArray, traces: Sequence[Trace], calibration: Calibration
+) -> FloatArray:
+    """(traces, 5): evidence is these times `calibration.weights`.
+
+    They are a constant; how near the stimulus is; how much the concept's own examples vary; how
+    far the stimulus is from the other concepts; and how few examples the concept has had.
+    """
+    logs = np.log(distances)
+    ratios = [np.array(trace.spread) / calibration.typical for trace in traces]
+    spreads = [np.log(np.maximum(each, NARROWEST)) for each in ratios]
+    spread = np.array([each.sum() / (len(each) + SPREAD_PRIOR) for each in spreads])
+    examples = np.array([min(len(each) + 1, EXPERIENCED) for each in spreads])
+    return np.column_stack(
+        [
+            np.ones(len(logs)),
+            np.log(calibration.typical) - logs,
+            spread.clip(*SPREAD_LIMITS),
+            _background(logs - np.log(calibration.stranger)),
+            1 / examples - 1 / 3,
+        ]
+    )
+
+
+def _background(logs: FloatArray) -> FloatArray:
+    """For each concept, the mean over its nearest rivals; a missing rival is an ordinary one."""
+    nearest = np.argsort(logs)[: RIVALS + 1]
+    limited = logs[nearest].clip(-BACKGROUND_LIMIT, BACKGROUND_LIMIT)
+    sums = np.full(len(logs), limited[:RIVALS].sum())
+    sums[nearest] = limited.sum() - limited
+    return sums / RIVALS
+
+
+@dataclass(frozen=True, eq=False)
+class Shelf:
+    """The traces that one encoder made."""
+
+    encoder: Encoder
+    labels: list[str]
+    traces: list[Trace]
+
+    def shortlist(self, percept: Percept, size: int) -> list[str]:
+        """The concepts worth a full comparison, by the best of their sketches."""
+        if len(self.labels) <= size or (sketch := self.encoder.sketch(percept.code)) is None:
+            return self.labels
+        sketches, starts = self._index
+        likeness = np.maximum.reduceat(sketches @ sketch, starts)
+        return [self.labels[index] for index in np.argpartition(-likeness, size)[:size]]
+
+    def weigh(self, percept: Percept, wanted: Collection[str]) -> list[tuple[str, Match]]:
+        chosen = [index for index, label in enumerate(self.labels) if label in wanted]
+        if not chosen:
+            return []
+        traces, calibration = [self.traces[index] for index in chosen], self.encoder.calibration
+        distances = prototypes.distances(self.encoder, percept, traces)
+        evidence = evidence_features(distances, traces, calibration) @ calibration.weights
+        return [
+            (self.labels[index], self._match(percept, trace, float(distance), float(odds)))
+            for index, trace, distance, odds in zip(
+                chosen, traces, distances, evidence, strict=True
+            )
+        ]
+
+    def _match(self, percept: Percept, trace: Trace, distance: float, evidence: float) -> Match:
+        """What is nearer to a counter-example than to the concept is not the concept."""
+        if not trace.rejected:
+            return Match(distance, evidence)
+        counter = self.encoder.compare(percept, trace.rejected).min()
+        ceiling = float(REJECTION_SLOPE * np.log(counter / distance) - REJECTION_MARGIN)
+        return Match(distance, min(evidence, ceiling), rejected=bool(counter <= distance))
+
+    @cached_property
+    def _index(self) -> tuple[FloatArray, list[int]]:
+        for trace in self.traces:
+            if trace not in _sketches:
+                _sketches[trace] = np.array([self.encoder.sketch(code) for code in trace.codes])
+        sketches = [_sketches[trace] for trace in self.traces]
+        return np.concatenate(sketches), np.cumsum([0, *map(len, sketches[:-1])]).tolist()
+
+
+class Gallery:
+    """Every concept that has one sense, ready to be compared with a stimulus."""
+
+    def __init__(self, memory: Memory, sense: str, settings: Settings) -> None:
+        self.settings = settings
+        self.shelves: list[Shelf] = []
+        self.notes: list[str] = []
+        chosen = chosen_encoder(sense, settings)
+        by_encoder: dict[EncoderId, list[tuple[str, Trace]]] = defaultdict(list)
+        for label, impressions in memory.in_sense(sense).items():
+            for trace in active_traces(impressions, chosen):
+                by_encoder[trace.encoder].append((label, trace))
+        for identity, pairs in by_encoder.items():
+            self._shelve(sense, identity, [label for label, _ in pairs], [t for _, t in pairs])
+        self.labels = {label for shelf in self.shelves for label in shelf.labels}
+
+    def shortlist(self, stimulus: Any) -> set[str]:
+        return {
+            label
+            for shelf in self.shelves
+            for label in shelf.shortlist(shelf.encoder.perceive(stimulus), self.settings.shortlist)
+        }
+
+    def weigh(self, stimulus: Any, wanted: Collection[str]) -> dict[str, Match]:
+        """Evidence is on one scale for all encoders, so a concept has that of its best trace."""
+        matches: dict[str, Match] = {}
+        for shelf in self.shelves:
+            for label, match in shelf.weigh(shelf.encoder.perceive(stimulus), wanted):
+                if label not in matches or match.evidence > matches[label].evidence:
+                    matches[label] = match
+        return matches
+
+    def _shelve(
+        self, sense: str, identity: EncoderId, labels: list[str], traces: list[Trace]
+    ) -> None:
+        try:
+            encoder = recorded_encoder(sense, identity, self.settings)
+            encoder.prepare()
+        except (MissingExtraError, SettingsError) as error:
+            self.notes.append(f"{', '.join(labels)}: left out of {sense}. {error}")
+            return
+        if sense not in (VISION, HEARING):
+            encoder = AddedSense(self.settings, [trace.average.values for trace in traces])
+        self.shelves.append(Shelf(encoder, labels, traces))

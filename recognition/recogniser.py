@@ -1,0 +1,124 @@
+"""The open-set decision: the senses' evidence is summed, and "unknown" competes with it."""
+
+import threading
+from collections.abc import Mapping
+
+import numpy as np
+
+from arrays import Progress, no_progress
+from config import CALIBRATED_TEMPERATURE, Settings
+from errors import InputError
+from memory import Memory
+from memory.impressions import is_stale, rebuilt
+from recognition.answers import Answer, Opinion
+from recognition.evidence import Gallery, Match
+from senses import HEARING, VISION
+from senses.encoders import chosen_encoder
+from senses.stimuli import Stimuli
+
+CROWDING = 0.25  # among more concepts, a stranger is likelier to resemble one by chance
+
+
+def decide(logits: Mapping[str, float], settings: Settings) -> Opinion:
+    """Softmax at temperature T, with "unknown" at logit 0, and abstention below τ."""
+    if not logits:
+        return Opinion(label=None, best=None, confidence=0.0, scores={}, unknown=1.0)
+    ranked = sorted(logits, key=lambda label: (-logits[label], label))
+    unknown = 0.0 if settings.open_set else -np.inf
+    scaled = np.array([unknown, *(logits[label] for label in ranked)])
+    scaled *= CALIBRATED_TEMPERATURE / settings.temp_softmax
+    odds = np.exp(scaled - scaled.max())
+    stranger, *probabilities = (odds / odds.sum()).tolist()
+    return Opinion(
+        label=ranked[0] if probabilities[0] >= settings.tau_threshold else None,
+        best=ranked[0],
+        confidence=probabilities[0],
+        scores=dict(zip(ranked[: settings.top_k], probabilities, strict=False)),
+        unknown=stranger,
+    )
+
+
+class Recogniser:
+    """Answers questions about one state of memory."""
+
+    def __init__(self, memory: Memory, settings: Settings) -> None:
+        self.stored, self.settings = memory, settings
+        self.memory = memory  # with the prototypes that had to be rebuilt for today's encoders
+        self._galleries: dict[str, Gallery] = {}
+        self._lock = threading.Lock()
+
+    def gallery(self, sense: str, progress: Progress = no_progress) -> Gallery:
+        with self._lock:
+            if sense not in self._galleries:
+                self._rebuild(sense, progress)
+                self._galleries[sense] = Gallery(self.memory, sense, self.settings)
+            return self._galleries[sense]
+
+    def settings_with(
+        self, temperature: float | None, threshold: float | None, top_k: int | None = None
+    ) -> Settings:
+        """Its settings, with the T, τ and k that one question brings."""
+        options = {"temp_softmax": temperature, "tau_threshold": threshold, "top_k": top_k}
+        options = {key: value for key, value in options.items() if value is not None}
+        return self.settings.replace(**options) if options else self.settings
+
+    def answer(self, stimuli: Stimuli, settings: Settings | None = None) -> Answer:
+        """`settings` may bring another T, τ or k."""
+        settings = settings or self.settings
+        galleries = {sense: self.gallery(sense) for sense in stimuli}
+        self._check_taught(galleries)
+        shortlists = [gallery.shortlist(stimuli[sense]) for sense, gallery in galleries.items()]
+        wanted = set().union(*shortlists)
+        matches = {sense: each.weigh(stimuli[sense], wanted) for sense, each in galleries.items()}
+        logits = self._logits(matches)
+        return Answer(
+            **vars(decide(logits, settings)),
+            threshold=settings.tau_threshold,
+            temperature=settings.temp_softmax,
+            by_sense={s: decide(self._logits({s: own}), settings) for s, own in matches.items()},
+            logits=logits,
+            distances={s: {k: m.distance for k, m in own.items()} for s, own in matches.items()},
+            notes=self._notes(stimuli),
+        )
+
+    def _logits(self, matches: dict[str, dict[str, Match]]) -> dict[str, float]:
+        """A sense that a concept lacks speaks neither for it nor against it."""
+        concepts = len(set().union(*(self._galleries[sense].labels for sense in matches)))
+        found: dict[str, list[Match]] = {}
+        for own in matches.values():
+            for label, match in own.items():
+                found.setdefault(label, []).append(match)
+        if not self.settings.open_set:  # the thesis's cosine over T
+            return {
+                label: -float(np.mean([match.distance for match in own])) / CALIBRATED_TEMPERATURE
+                for label, own in found.items()
+                if not any(match.rejected for match in own)
+            }
+        prior = -CROWDING * float(np.log(max(concepts, 1)))
+        return {label: prior + sum(m.evidence for m in own) for label, own in found.items()}
+
+    def _rebuild(self, sense: str, progress: Progress) -> None:
+        encoder = chosen_encoder(sense, self.settings)
+        encoder.prepare()
+        taught = self.memory.in_sense(sense)
+        stale = [label for label, impressions in taught.items() if is_stale(impressions, encoder)]
+        for done, label in enumerate(stale):
+            progress(done / len(stale), f"Rebuilding {label} for the {encoder.name} encoder")
+            fresh = rebuilt(taught[label], sense, self.settings)
+            concept = self.memory.labels[label].with_sense(sense, fresh)
+            self.memory = self.memory.with_concept(label, concept)
+
+    def _notes(self, stimuli: Stimuli) -> tuple[str, ...]:
+        galleries = [(self._galleries[sense], stimulus) for sense, stimulus in stimuli.items()]
+        notes = [note for gallery, _ in galleries for note in gallery.notes]
+        percepts = [shelf.encoder.perceive(x) for each, x in galleries for shelf in each.shelves]
+        return (*notes, *(percept.note for percept in percepts if percept.note))
+
+    def _check_taught(self, galleries: dict[str, Gallery]) -> None:
+        for sense, gallery in galleries.items():
+            if not gallery.labels and sense not in (VISION, HEARING):
+                known = ", ".join(self.memory.added_senses()) or "none"
+                raise InputError(
+                    f'No concept has a sense called "{sense}" (added so far: {known}). '
+                    "Teach a concept with it first."
+                )

@@ -1,0 +1,46 @@
+"""Which encoders there are, and making one from the settings or from a file's record of it."""
+
+from functools import lru_cache
+
+from config import Settings
+from errors import SettingsError
+from senses.added_senses import AddedSense
+from senses.innate_hearing import InnateHearing
+from senses.innate_vision import InnateVision
+from senses.interface import HEARING, VISION, Encoder, EncoderId
+from senses.pretrained.faces import Faces
+from senses.pretrained.onnx_model import OnnxModel
+from senses.pretrained.words import Words
+from senses.thesis_senses import ThesisHearing, ThesisVision
+
+_KINDS: dict[str, tuple[type[Encoder], ...]] = {
+    VISION: (InnateVision, ThesisVision, Faces, OnnxModel),
+    HEARING: (InnateHearing, ThesisHearing, Words),
+}
+
+
+@lru_cache(maxsize=64)
+def chosen_encoder(sense: str, settings: Settings) -> Encoder:
+    """The encoder that new lessons in this sense go through."""
+    names = {VISION: settings.vision_encoder, HEARING: settings.hearing_encoder}
+    return _kind(sense, names.get(sense, AddedSense.name))(settings)
+
+
+@lru_cache(maxsize=64)
+def recorded_encoder(sense: str, identity: EncoderId, settings: Settings) -> Encoder:
+    """The encoder that made a remembered code. A file can set its options and nothing else."""
+    kind = _kind(sense, identity.name)
+    options = {key: identity.options[key] for key in kind.depends_on if key in identity.options}
+    encoder = kind(settings.replace(**options))
+    if encoder.identity != identity:
+        raise SettingsError(f"It was taught with another version or model of {kind.name!r}.")
+    chosen = chosen_encoder(sense, settings)
+    # The chosen one has already encoded the stimulus.
+    return chosen if type(chosen) is kind and chosen.identity == identity else encoder
+
+
+def _kind(sense: str, name: str) -> type[Encoder]:
+    for kind in _KINDS.get(sense, (AddedSense,)):
+        if kind.name == name:
+            return kind
+    raise SettingsError(f"There is no encoder called {name!r} for {sense!r}.")

@@ -1,0 +1,1 @@
+"""The example set, generated from nothing: `drawings`, words in `babble`, and `starter_set`."""

@@ -1,0 +1,9 @@
+"""brain.json on disk.
+
+It offers the stores, which lock, read and write. `brain_format` validates, `migrations` opens
+earlier versions, and `keeper` holds the state behind a `Brain`.
+"""
+
+from store.brain_file import HEAD_BYTES, FileStore, Store, read_brain, write_brain
+
+__all__ = ["HEAD_BYTES", "FileStore", "Store", "read_brain", "write_brain"]

@@ -1,0 +1,5 @@
+"""Changes to memory, each a function from one `Memory` to the next.
+
+`learning` takes a lesson and `courses` many; `conflicts` finds contradictions; `editing` renames,
+merges and removes; `summaries` says what is known.
+"""

@@ -1,0 +1,101 @@
+"""When a lesson contradicts memory, the teacher is asked which is right.
+
+The four cases of the receptor-extension paper: the picture and the word are each new or known. If
+both are new, or both belong to the name that is taught, there is nothing to ask.
+"""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from memory.history import Change
+from recognition.recogniser import Recogniser
+from senses import HEARING, VISION
+from senses.stimuli import Stimuli
+
+Kind = Literal["known_picture", "known_word", "known_apart"]
+Choice = Literal["keep", "same", "rename", "discard"]
+
+KNOWN = 0.8  # the teacher is troubled only when the brain is this sure
+STRANGE = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Conflict:
+    kind: Kind
+    label: str  # the name that was taught
+    picture_label: str | None  # the concept that the picture was taken for
+    word_label: str | None  # and the word
+    question: str
+    choices: dict[Choice, str]  # each with the text of its button
+    stimuli: Stimuli = field(repr=False)
+    lesson: Change = field(repr=False)
+
+    @property
+    def others(self) -> list[str]:
+        """The other concepts that are involved."""
+        return _others(self.label, self.picture_label, self.word_label)
+
+
+def find_conflict(
+    recogniser: Recogniser, label: str, rounds: list[Stimuli], lesson: Change
+) -> Conflict | None:
+    """The first contradiction between the rounds and the memory that they were taught to."""
+    for stimuli in rounds:
+        inborn = {sense: each for sense, each in stimuli.items() if sense in (VISION, HEARING)}
+        if not inborn or not recogniser.settings.open_set:
+            continue
+        opinions = recogniser.answer(inborn).by_sense
+        known = {s: opinion.best for s, opinion in opinions.items() if opinion.confidence >= KNOWN}
+        picture, word = known.get(VISION), known.get(HEARING)
+        has_looks = label in recogniser.gallery(VISION).labels if VISION in inborn else False
+        if has_looks and word is None:
+            word = label  # a typed name is a word too
+        if _others(label, picture, word):
+            return Conflict(
+                _kind(picture, word),
+                label,
+                picture,
+                word,
+                *_ask(label, picture, word),
+                inborn,
+                lesson,
+            )
+        if has_looks and opinions[VISION].unknown > 1 - STRANGE:
+            question = (
+                f"I know the name “{label}”, but this picture is new to me. Is it “{label}” too?"
+            )
+            choices: dict[Choice, str] = {
+                "keep": f"Yes, it is “{label}” too",
+                "discard": "No, take it back",
+            }
+            return Conflict("known_word", label, None, label, question, choices, inborn, lesson)
+    return None
+
+
+def _kind(picture: str | None, word: str | None) -> Kind:
+    if picture is None:
+        return "known_word"
+    return "known_picture" if word in (None, picture) else "known_apart"
+
+
+def _ask(label: str, picture: str | None, word: str | None) -> tuple[str, dict[Choice, str]]:
+    clues = [
+        clue
+        for clue, known in (
+            (f"the picture looks like “{picture}”", picture),
+            (f"the word sounds like “{word}”", word),
+        )
+        if known not in (None, label)
+    ]
+    others = _others(label, picture, word)
+    choices: dict[Choice, str] = {
+        "keep": "No, they are different",
+        "same": f"Yes, call it “{others[0]}”",
+        "rename": f"Yes, call it “{label}”",
+        "discard": "My mistake, take it back",
+    }
+    return f"You said “{label}”, but {' and '.join(clues)}. Are they the same thing?", choices
+
+
+def _others(label: str, *known: str | None) -> list[str]:
+    return [other for other in dict.fromkeys(known) if other is not None and other != label]

@@ -1,0 +1,56 @@
+"""Many lessons at once: a folder of <label>/<files>, or a table of labelled readings."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TypeVar
+
+from arrays import Progress
+from config import Settings
+from errors import InputError
+from media import labels
+from media.file_formats import FilePath, display_name
+from media.folders import Folder, Skipped
+from media.readings import read_table
+from senses.stimuli import Stimuli, gather, listen, look
+
+Lessons = Iterator[tuple[str, list[Stimuli]]]
+T = TypeVar("T")
+
+
+def folder_lessons(
+    found: Folder, skipped: list[Skipped], settings: Settings, progress: Progress
+) -> Lessons:
+    """One lesson for each label. What cannot be used is added to `skipped`."""
+    skipped += found.skipped
+    for done, (name, files) in enumerate(found.concepts.items()):
+        try:
+            label = labels.clean(name, settings)
+        except InputError as error:
+            skipped += [Skipped(path, str(error)) for path in files.pictures + files.sounds]
+            continue
+        progress(done / len(found.concepts), f"Learning {label}")
+        sights = _usable(files.pictures, lambda path: look(path, settings), skipped)
+        takes = _usable(files.sounds, lambda path: listen(path, settings), skipped)
+        if sights or takes:
+            yield label, gather(sights, takes, None, None, settings)
+
+
+def table_lessons(sense: str, path: FilePath, settings: Settings) -> Lessons:
+    """One lesson for each row of a CSV file that has a column of labels."""
+    for reading in read_table(path, settings):
+        if reading.label is None:
+            raise InputError(
+                f"{display_name(path)} has a row with no label. Add a column of labels, "
+                "or name the concept that all its rows belong to."
+            )
+        yield reading.label, gather(None, None, {sense: reading.values}, None, settings)
+
+
+def _usable(paths: list[Path], perceive: Callable[[Path], T], skipped: list[Skipped]) -> list[T]:
+    usable = []
+    for path in paths:
+        try:
+            usable.append(perceive(path))
+        except InputError as error:
+            skipped.append(Skipped(path, str(error)))
+    return usable

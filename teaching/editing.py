@@ -1,0 +1,109 @@
+"""What a teacher does to memory besides teaching: rename, merge, remove, settle a conflict."""
+
+from msgspec.structs import replace
+
+from config import Settings
+from errors import InputError
+from memory import Concept, Impressions, Memory, impressions
+from senses import HEARING, VISION
+from senses.stimuli import unpack
+from speech.articulation import Word, learn_word
+from speech.speech_controls import Tuning
+from teaching.conflicts import Conflict
+from teaching.learning import reject
+
+
+def rename(memory: Memory, old: str, new: str) -> Memory:
+    if memory.find(new) not in (None, old):
+        raise InputError(
+            f'There is already a concept called "{new}". Merge the two, or choose another name.'
+        )
+    labels = {new if label == old else label: concept for label, concept in memory.labels.items()}
+    return replace(memory, labels=labels)
+
+
+def merge(memory: Memory, source: str, target: str, settings: Settings) -> Memory:
+    if source == target:
+        raise InputError(f'"{source}" cannot be merged with itself. Choose another concept.')
+    concept = merged(memory.labels[target], memory.labels[source], settings)
+    return memory.without(source).with_concept(target, concept)
+
+
+def adopt(memory: Memory, other: Memory, settings: Settings) -> Memory:
+    """Add another brain's concepts, merging those of the same name."""
+    for name, concept in other.labels.items():
+        if (label := memory.find(name)) is not None:
+            concept = merged(memory.labels[label], concept, settings)
+        memory = memory.with_concept(label or name, concept)
+    return memory
+
+
+def merged(target: Concept, source: Concept, settings: Settings) -> Concept:
+    """Two concepts as one. It answers to both words, and says the target's."""
+    senses = source.senses | target.senses
+    for sense in target.senses.keys() & source.senses.keys():
+        senses[sense] = impressions.joined(
+            target.senses[sense], source.senses[sense], sense, settings
+        )
+    speaker = target if target.word is not None else source
+    return Concept(
+        created_utc=min(target.created_utc, source.created_utc),
+        last_seen_utc=max(target.last_seen_utc, source.last_seen_utc),
+        strength=max(target.strength, source.strength),
+        rehearsals=target.rehearsals + source.rehearsals,
+        confirmations=target.confirmations + source.confirmations,
+        word=speaker.word,
+        tuning=speaker.tuning,
+        senses=senses,
+    )
+
+
+def remove_example(
+    memory: Memory, label: str, sense: str, serial: int, settings: Settings
+) -> Memory:
+    """Unlearn one kept example. A concept that is left with nothing is forgotten."""
+    concept = memory.labels[label]
+    old = concept.senses.get(sense, Impressions())
+    example = next((each for each in old.examples if each.serial == serial), None)
+    if example is None:
+        raise InputError(
+            f'"{label}" has no {sense} example number {serial}. It may have been removed.'
+        )
+    new = impressions.rebuilt(impressions.without_example(old, example), sense, settings)
+    senses = {name: each for name, each in (concept.senses | {sense: new}).items() if each.traces}
+    concept = replace(concept, senses=senses)
+    # The word cannot be made anew if part of it came from takes that were not kept.
+    if sense == HEARING and all(trace.kept for trace in new.traces):
+        concept = replace(concept, word=_word_from(new, settings), tuning=Tuning())
+    return memory.with_concept(label, concept) if senses else memory.without(label)
+
+
+def resolve(
+    memory: Memory, conflict: Conflict, choice: str, now: float, settings: Settings
+) -> Memory:
+    """Act on the teacher's answer. The lesson itself has been learnt already."""
+    if choice not in conflict.choices:
+        raise InputError(
+            f"The answer must be one of {', '.join(conflict.choices)}; got {choice!r}."
+        )
+    if choice == "discard":
+        return conflict.lesson.undone(memory)
+    label, *others = (memory.require(name) for name in (conflict.label, *conflict.others))
+    if choice == "keep":
+        if conflict.picture_label in (None, conflict.label):
+            return memory
+        return reject(memory, others[0], [{VISION: conflict.stimuli[VISION]}], now, settings)
+    target, *sources = (label, *others) if choice == "rename" else (*others, label)
+    for source in sources:
+        memory = merge(memory, source, target, settings)
+    return memory
+
+
+def _word_from(takes: Impressions, settings: Settings) -> Word | None:
+    word = None
+    for example in takes.positives:
+        heard = unpack(HEARING, example.data, settings)
+        word = learn_word(
+            word, heard, rate=settings.alpha_enrol, weight=example.weight, settings=settings
+        )
+    return word

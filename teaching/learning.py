@@ -1,0 +1,193 @@
+"""A lesson: curiosity, the gates and dopamine decide how far it moves synapses and prototypes."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+from msgspec.structs import replace
+
+from config import Settings
+from curiosity import Curiosity, appraise, dopamine, habituate
+from errors import InputError
+from frontend import Cochleagram
+from memory import Concept, Impressions, Memory, Role, prototypes
+from memory.associations import agreement, associate
+from memory.impressions import absorb, own_trace, rebuilt
+from memory.plasticity import learn_utterance, synapses_at
+from recognition.answers import counted, noun
+from senses import HEARING, VISION
+from senses.encoders import chosen_encoder
+from senses.stimuli import Stimuli
+from speech.articulation import learn_word
+from teaching.conflicts import Conflict
+
+STRENGTH_GAIN = 0.35  # the share of what is missing that an ordinary lesson restores
+LEAST_WEIGHT = 0.01
+FAMILIAR = 0.2  # below this novelty, interest fades to nothing
+
+
+@dataclass(frozen=True, eq=False)
+class Learnt:
+    """What one example did."""
+
+    sense: str
+    weight: float  # 1 for an ordinary example
+    novelty: float
+    agreement: float
+    dopamine: float
+    curiosity: Curiosity | None = field(repr=False)  # of a recording
+    note: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Lesson:
+    label: str
+    role: Role
+    is_new: bool
+    examples: tuple[Learnt, ...]
+    conflict: Conflict | None = None  # learnt all the same; `Brain.resolve` can amend it
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """Examples by sense."""
+        return dict(Counter(example.sense for example in self.examples))
+
+    @property
+    def sentence(self) -> str:
+        amounts = " and ".join(counted(count, noun(sense)) for sense, count in self.counts.items())
+        learnt = "Learnt" if self.is_new else "Learnt more about"
+        verb = "Confirmed" if self.role == "confirmed" else learnt
+        notes = dict.fromkeys(example.note for example in self.examples if example.note)
+        return " ".join([f"{verb} “{self.label}” from {amounts}.", *notes])
+
+
+def teach(
+    memory: Memory,
+    label: str,
+    rounds: list[Stimuli],
+    role: Role,
+    now: float,
+    settings: Settings,
+    *,
+    imitate: bool = True,
+) -> tuple[Memory, Lesson]:
+    """Learn the examples in order. `label` is as memory has it, if it has it.
+
+    Without `imitate` it does not learn to say the word, which is most of a spoken lesson's work.
+    """
+    is_new = label not in memory.labels
+    examples: list[Learnt] = []
+    for stimuli in rounds:
+        memory, learnt = _teach_round(memory, label, stimuli, role, now, settings)
+        examples += learnt
+        if imitate and HEARING in stimuli:
+            spoken = next(example for example in learnt if example.sense == HEARING)
+            concept = _imitated(memory.labels[label], stimuli[HEARING], spoken, settings)
+            memory = memory.with_concept(label, concept)
+    return memory, Lesson(label, role, is_new, tuple(examples))
+
+
+def reject(
+    memory: Memory, label: str, rounds: list[Stimuli], now: float, settings: Settings
+) -> Memory:
+    """Learn that these are not the concept."""
+    concept = memory.labels[label]
+    stimuli = [(s, each) for given in rounds for s, each in given.items() if s in concept.senses]
+    if not stimuli:
+        raise InputError(
+            f'"{label}" was never taught in this sense, so there is nothing to correct.'
+        )
+    for sense, stimulus in stimuli:
+        old = rebuilt(concept.senses[sense], sense, settings)
+        new = absorb(old, sense, stimulus, role="rejected", weight=1.0, now=now, settings=settings)
+        concept = concept.with_sense(sense, new)
+    return memory.with_concept(label, concept)
+
+
+def _teach_round(
+    memory: Memory, label: str, stimuli: Stimuli, role: Role, now: float, settings: Settings
+) -> tuple[Memory, list[Learnt]]:
+    concept = memory.labels.get(label) or Concept(created_utc=now, last_seen_utc=now)
+    sight, heard = stimuli.get(VISION), stimuli.get(HEARING)
+    curiosity, agrees = None, 0.5
+    if heard is not None:
+        memory, curiosity = _wire(memory, heard, now, settings)
+        if sight is not None:
+            agrees = agreement(memory.associations, sight, heard)
+            rate = settings.eta_association * curiosity.gates.openness
+            memory = replace(
+                memory, associations=associate(memory.associations, sight, heard, rate=rate)
+            )
+    learnt = []
+    for sense, stimulus in stimuli.items():
+        old = rebuilt(concept.senses.get(sense, Impressions()), sense, settings)
+        own_curiosity = curiosity if sense == HEARING else None
+        example = _weigh(old, sense, stimulus, role, agrees, own_curiosity, settings)
+        new = absorb(
+            old, sense, stimulus, role=role, weight=example.weight, now=now, settings=settings
+        )
+        concept = concept.with_sense(sense, new)
+        learnt.append(example)
+    weight = max(example.weight for example in learnt)
+    return memory.with_concept(label, _rehearsed(concept, role, weight, now, settings)), learnt
+
+
+def _imitated(concept: Concept, heard: Cochleagram, learnt: Learnt, settings: Settings) -> Concept:
+    """The gates act in full here, since harshness that is learnt would be said back."""
+    assert learnt.curiosity is not None
+    gates = learnt.curiosity.gates
+    weight = max(learnt.weight * gates.openness / gates.trust, LEAST_WEIGHT)
+    word = learn_word(
+        concept.word, heard, rate=settings.alpha_enrol, weight=weight, settings=settings
+    )
+    return replace(concept, word=word)
+
+
+def _wire(
+    memory: Memory, heard: Cochleagram, now: float, settings: Settings
+) -> tuple[Memory, Curiosity]:
+    synapses = synapses_at(memory.synapses, now, settings)
+    curiosity = appraise(heard, synapses, settings)
+    synapses = learn_utterance(synapses, heard.spikes.astype(float), curiosity.modulator, settings)
+    synapses = habituate(synapses, heard, gate=curiosity.gates.openness, settings=settings)
+    return replace(memory, synapses=synapses), curiosity
+
+
+def _weigh(
+    impressions: Impressions,
+    sense: str,
+    stimulus: object,
+    role: Role,
+    agrees: float,
+    curiosity: Curiosity | None,
+    settings: Settings,
+) -> Learnt:
+    encoder = chosen_encoder(sense, settings)
+    percept = encoder.perceive(stimulus)
+    trace = own_trace(impressions, encoder, kept=settings.keep_examples)
+    novelty = prototypes.novelty(encoder, percept, trace)
+    reward = dopamine(agreement=agrees, novelty=novelty, settings=settings)
+    if role == "confirmed":  # the teacher's word counts however familiar the example is
+        trust = curiosity.gates.trust if curiosity else 1
+        weight = trust * settings.alpha_confirm / settings.alpha_enrol
+    else:
+        interest = 2 * reward * min(1, novelty / FAMILIAR) if settings.use_curiosity else 1
+        weight = interest * (curiosity.weight if curiosity else 1)
+    note = percept.note
+    if curiosity and (complaints := curiosity.gates.complaints):
+        note = f"A recording was {' and '.join(complaints)}, so it taught me less."
+    return Learnt(
+        sense, round(max(weight, LEAST_WEIGHT), 4), novelty, agrees, reward, curiosity, note
+    )
+
+
+def _rehearsed(
+    concept: Concept, role: Role, weight: float, now: float, settings: Settings
+) -> Concept:
+    strength = concept.strength_at(now, half_life_days=settings.half_life_days)
+    return replace(
+        concept,
+        strength=round(1 - (1 - strength) * (1 - STRENGTH_GAIN) ** weight, 4),
+        rehearsals=concept.rehearsals + 1,
+        confirmations=concept.confirmations + (role == "confirmed"),
+        last_seen_utc=now,
+    )

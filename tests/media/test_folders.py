@@ -1,0 +1,73 @@
+import pytest
+
+from errors import InputError
+from media.folders import media_files, scan
+
+PICTURE, SOUND = b"\x89PNG\r\n", b"fLaC"
+
+
+@pytest.fixture
+def make(tmp_path):
+    def make(files):
+        for name, data in files.items():
+            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / name).write_bytes(data)
+        return tmp_path
+
+    return make
+
+
+def test_files_are_sorted_by_label_and_content(make):
+    root = make({"Dog/2.wav": PICTURE, "Dog/1/a.PNG": PICTURE, "cup/a": SOUND, "cup/b": PICTURE})
+    folder = scan(root)
+    assert list(folder.concepts) == ["cup", "Dog"]
+    assert folder.concepts["Dog"].pictures == [root / "Dog/1/a.PNG", root / "Dog/2.wav"]
+    assert folder.concepts["cup"].sounds == media_files(root, "sound") == [root / "cup/a"]
+    assert len(media_files(root, "picture")) == 3
+
+
+def test_clutter_is_passed_over_quietly(make):
+    clutter = [".DS_Store", "cup/._a.png", "cup/Thumbs.db", "desktop.ini", "__MACOSX/a", ".git/a"]
+    folder = scan(make(dict.fromkeys([*clutter, "cup/a.png"], PICTURE)))
+    assert {label: len(files.pictures) for label, files in folder.concepts.items()} == {"cup": 1}
+    assert folder.skipped == []
+
+
+def test_spellings_of_a_label_are_one_concept(make):
+    folder = scan(make({" Cafe\u0301/a": PICTURE, "café/b": PICTURE}))
+    assert {label: len(files.pictures) for label, files in folder.concepts.items()} == {"Café": 2}
+
+
+def test_what_is_skipped_has_a_reason(make):
+    live_photo = b"\0\0\0\x14ftypqt  "
+    files = {"cup/a": PICTURE, "cup/b": b"", "cup/c.MOV": live_photo, "d": SOUND, "e/f": b"notes"}
+    assert [each.reason.split(".")[0] for each in scan(make(files)).skipped] == [
+        "b is empty (0 bytes)",
+        "c",
+        "d is not in a label's folder",
+        "f is neither a picture nor a recording",
+        "e has no pictures or recordings",
+    ]
+
+
+def test_links_are_followed_but_not_in_circles(make):
+    root = make({"cup/a": PICTURE})
+    try:
+        (root / "mug").symlink_to(root / "cup")
+        (root / "cup/up").symlink_to(root)
+    except OSError:
+        pytest.skip("this account may not make links")
+    folder = scan(root)
+    assert [len(files.pictures) for files in folder.concepts.values()] == [1, 1]
+    assert [each.path.name for each in folder.skipped] == ["up", "up"]
+
+
+@pytest.mark.parametrize("name", ["missing", "a.png", "."])
+def test_an_unusable_folder_says_the_layout(make, name):
+    with pytest.raises(InputError, match="one sub-folder for each label"):
+        scan(make({"a.png": PICTURE}) / name)
+
+
+def test_a_blank_is_not_the_current_folder():
+    with pytest.raises(InputError, match="No folder was named"):
+        scan("")

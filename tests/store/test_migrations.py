@@ -1,0 +1,77 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from brain import Brain
+from config import Settings
+from errors import DamagedBrainError
+from senses.stimuli import listen, look
+from senses.thesis_senses import ThesisHearing, ThesisVision
+
+THESIS = Settings(profile="thesis")
+
+
+@pytest.fixture
+def version_1(example):
+    """As section 4.4.3 of the thesis lays it out."""
+
+    def concept(name):
+        proto = ThesisVision(THESIS).encode(look(example(name)["image"], THESIS)).code
+        feat = ThesisHearing(THESIS).encode(listen(example(name)["voice"], THESIS)).code
+        seen = {"n_updates": 7, "last_seen_utc": 1730001201}
+        return {
+            "vision": {"proto": proto.tolist(), "dim": 1088, "ema": 0.9} | seen,
+            "audio": {"feat": feat.tolist(), "sr": 16000, "canon_frames": 64, "dur_avg": 0.92}
+            | seen,
+        }
+
+    meta = {"version": 1, "created_utc": 1730000000, "updated_utc": 1730001234, "n_bands": 100}
+    meta |= {"sample_rate": 16000, "seed": 42, "decay": {"lambda": 0.00012}}
+    return {"meta": meta, "labels": {name: concept(name) for name in ("ball", "fish")}}
+
+
+def opened(document, tmp_path):
+    (tmp_path / "brain.json").write_text(json.dumps(document))
+    return Brain(tmp_path / "brain.json")
+
+
+def test_version_1_opens_whole_and_goes_on_learning(version_1, tmp_path, teach, example):
+    brain = opened(version_1, tmp_path)
+    assert json.loads(brain.path.read_text()) == version_1
+    brain = Brain(teach(brain, "star").path)
+    assert json.loads(brain.path.read_bytes())["meta"]["version"] == 2
+    (trace,) = brain.concept("fish").senses["vision"].traces
+    assert trace.average.values.tolist() == version_1["labels"]["fish"]["vision"]["proto"]
+    assert brain.summaries()[0].counts == {"vision": 7, "hearing": 7}
+    assert brain.speak("ball").duration == pytest.approx(0.92, abs=0.05)
+    for name in "ball", "fish", "star":
+        for sense, stimulus in example(name).items():
+            assert brain.recognise(**{sense: stimulus}).label == name
+
+
+def test_the_minimal_form_and_labels_that_differ_only_in_case(version_1, tmp_path, example):
+    ball = version_1["labels"]["ball"]
+    labels = {"Ball": {"vision": {"proto": ball["vision"]["proto"]}}}
+    labels["ball "] = {"audio": {"feat": ball["audio"]["feat"], "sr": 16000}}
+    brain = opened({"labels": labels, "meta": {"version": 1}}, tmp_path)
+    assert brain.labels == ["Ball"]
+    assert set(brain.recognise(**example("ball")).distances["hearing"]) == {"Ball"}
+
+
+def test_a_version_1_prototype_must_have_its_declared_size(version_1, tmp_path):
+    version_1["labels"]["ball"]["vision"]["proto"].pop()
+    with pytest.raises(DamagedBrainError, match="declares 1088"):
+        opened(version_1, tmp_path)
+
+
+def test_a_released_version_2_file_still_opens(example):
+    """The file is never made anew: it stands for the brains that users have."""
+    brain = Brain()
+    brain.load(Path(__file__).with_name("brain-version-2.json.gz"))
+    assert brain.labels == ["ball", "fish"]
+    for sense, stimulus in example("ball").items():
+        assert brain.recognise(**{sense: stimulus}).label == "ball"
+    assert brain.recognise(senses={"taste": [0.1, 0.9]}).label == "fish"
+    assert np.abs(brain.speak("fish").samples).max() > 0.1
