@@ -10,6 +10,8 @@ FloatArray = NDArray[np.floating[Any]]
 IntArray = NDArray[np.integer[Any]]
 BoolArray = NDArray[np.bool_]
 Picture = NDArray[np.uint8]  # (height, width, 3), RGB
+Region = tuple[float, float, float, float]  # left, top, right, bottom, as shares of a picture
+Span = tuple[float, float]  # start and end, in seconds
 
 Progress = Callable[[float, str], None]  # the share that is done, and what is under way
 

@@ -60,6 +60,8 @@ class Settings(BaseSettings):
     max_label_length: Count = 100
     max_brain_bytes: Count = 1_000_000_000
     max_receptors: Count = 4096
+    max_archive_entries: Count = 20_000
+    max_archive_bytes: Count = 1_000_000_000  # unpacked
 
     # Cochlea
     sample_rate: int = Field(16_000, ge=8_000, le=48_000)
@@ -106,6 +108,8 @@ class Settings(BaseSettings):
 
     # Curiosity and safety
     use_curiosity: bool = True
+    use_dopamine: bool | None = None  # unless set, these two follow use_curiosity
+    use_repeat_filter: bool | None = None
     predictor: Literal["synapses", "surprise"] = "synapses"
     modulator_floor: Share = 0.3
     use_safety_gates: bool = True
@@ -140,6 +144,7 @@ class Settings(BaseSettings):
     port: int = Field(7860, ge=1, le=65_535)
     password: SecretStr | None = None
     retention_days: Positive | None = None
+    log_events: bool = False
 
     def __init__(self, **values: Any) -> None:
         try:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from arrays import Region, Span
 from senses import HEARING, VISION
 
 _NOUNS = {VISION: "picture", HEARING: "recording"}
@@ -26,6 +27,8 @@ class Answer(Opinion):
     logits: dict[str, float] = field(repr=False)  # of every concept compared, before T is applied
     distances: dict[str, dict[str, float]] = field(repr=False)  # by sense, then by label
     notes: tuple[str, ...] = ()
+    region: Region | None = None  # where in the picture the thing was found
+    span: Span | None = None  # when in the recording the word was found
 
     @property
     def disagreement(self) -> bool:
@@ -46,6 +49,8 @@ class Answer(Opinion):
             "threshold": self.threshold,
             "temperature": self.temperature,
             "notes": list(self.notes),
+            "region": self.region and list(self.region),
+            "span": self.span and list(self.span),
         }
 
     def _verdict(self) -> str:

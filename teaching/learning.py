@@ -170,14 +170,21 @@ def _weigh(
         trust = curiosity.gates.trust if curiosity else 1
         weight = trust * settings.alpha_confirm / settings.alpha_enrol
     else:
-        interest = 2 * reward * min(1, novelty / FAMILIAR) if settings.use_curiosity else 1
-        weight = interest * (curiosity.weight if curiosity else 1)
+        weight = curiosity.weight if curiosity else 1
+        if _is_on(settings.use_dopamine, settings):
+            weight *= 2 * reward
+        if _is_on(settings.use_repeat_filter, settings):
+            weight *= min(1, novelty / FAMILIAR)
     note = percept.note
     if curiosity and (complaints := curiosity.gates.complaints):
         note = f"A recording was {' and '.join(complaints)}, so it taught me less."
     return Learnt(
         sense, round(max(weight, LEAST_WEIGHT), 4), novelty, agrees, reward, curiosity, note
     )
+
+
+def _is_on(switch: bool | None, settings: Settings) -> bool:
+    return settings.use_curiosity if switch is None else switch
 
 
 def _rehearsed(
