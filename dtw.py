@@ -1,9 +1,9 @@
 """Dynamic time warping (Sakoe and Chiba, 1978), compiled."""
 
 import numpy as np
-from numba import njit
 
 from arrays import FloatArray, IntArray
+from signals.compiled import compiled
 
 
 def euclidean_costs(first: FloatArray, second: FloatArray) -> FloatArray:
@@ -50,7 +50,7 @@ def align_to_canonical(frames: FloatArray, canonical: FloatArray) -> FloatArray:
     return warp(frames, align(euclidean_costs(frames, canonical))[1])
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _accumulate(costs: FloatArray, total: FloatArray) -> None:
     """Fill total (n + 1, m + 1), whose first row and column are the infinite border."""
     total[0, :] = np.inf
@@ -62,7 +62,7 @@ def _accumulate(costs: FloatArray, total: FloatArray) -> None:
             total[i + 1, j + 1] = cost + min(total[i, j] + cost, total[i, j + 1], total[i + 1, j])
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _totals(costs: FloatArray) -> FloatArray:
     total = np.empty((costs.shape[1] + 1, costs.shape[2] + 1), np.float32)
     totals = np.empty(len(costs), np.float32)
@@ -72,7 +72,7 @@ def _totals(costs: FloatArray) -> FloatArray:
     return totals
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _backtrack(costs: FloatArray) -> tuple[float, IntArray]:
     i, j = costs.shape
     total = np.empty((i + 1, j + 1), np.float32)

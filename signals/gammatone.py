@@ -1,9 +1,9 @@
 """A bank of fourth-order gammatone filters, the standard model of the basilar membrane."""
 
 import numpy as np
-from numba import njit
 
 from arrays import FloatArray
+from signals.compiled import compiled
 
 ORDER = 4
 ERB_AT_ZERO_HZ = 24.7  # a filter is 24.7 + f / 9.265 Hz wide (Glasberg and Moore, 1990)
@@ -37,7 +37,7 @@ def gammatone_sheet(
     return (gain * np.sqrt(power)).astype(np.float32)
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@compiled(fastmath=True)
 def _power(
     samples: FloatArray,
     pole_re: FloatArray,
