@@ -31,7 +31,9 @@ class _Canvas:
         towards_light = -(rng.uniform(0.1, 0.8) * x + 0.7 * y)[..., None]
         brightness = rng.uniform(0.92, 1.04)
         self._light = brightness * (1 + 0.18 * towards_light)
-        self._pixels = brightness * (1 + 0.035 * towards_light) * np.array(GROUND, np.float32)
+        self._ground = brightness * (1 + 0.035 * towards_light) * np.array(GROUND, np.float32)
+        self._pixels = self._ground.copy()
+        self._opacity = np.zeros((SIZE, SIZE, 1), np.float32)
 
     def fill(self, outline: ArrayLike, colour: Colour, *, within: ArrayLike | None = None) -> None:
         """A polygon of (n, 2) points, optionally cut to another."""
@@ -47,6 +49,9 @@ class _Canvas:
 
     def picture(self) -> Picture:
         return np.clip(cv2.GaussianBlur(self._pixels, (0, 0), 0.6), 0, 255).astype(np.uint8)
+
+    def cut_out(self) -> FloatArray:
+        return np.dstack([self._pixels - (1 - self._opacity) * self._ground, self._opacity])
 
     def _place(self, points: ArrayLike) -> np.ndarray:
         placed = np.asarray(points) @ self._placement[:, :2].T + self._placement[:, 2]
@@ -64,6 +69,7 @@ class _Canvas:
         )  # edges turn from the light
         paint = np.array(colour, np.float32) * self._light[box] * roundness
         self._pixels[box] += mask[box][..., None] * (paint - self._pixels[box])
+        self._opacity[box] += mask[box][..., None] * (1 - self._opacity[box])
 
 
 def _oval(
@@ -160,11 +166,20 @@ THINGS = tuple(_PAINTERS)
 
 def draw_thing(name: str, *, view: int = 0) -> Picture:
     """One of THINGS. Views differ a little in place, size, tilt and light."""
+    return _painted(name, view).picture()
+
+
+def cut_out_thing(name: str, *, view: int = 0) -> FloatArray:
+    """`draw_thing` without its ground: (SIZE, SIZE, 4), premultiplied RGB and opacity in 0..1."""
+    return _painted(name, view).cut_out()
+
+
+def _painted(name: str, view: int) -> _Canvas:
     if name not in _PAINTERS:
         raise InputError(f"There is no drawing of {name!r}. Choose from {', '.join(THINGS)}.")
     canvas = _Canvas(np.random.default_rng([THINGS.index(name), view % 2**32]))
     _PAINTERS[name](canvas)
-    return canvas.picture()
+    return canvas
 
 
 def draw_face(person: int, *, view: int = 0) -> Picture:
