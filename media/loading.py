@@ -36,7 +36,7 @@ VoiceSource = FilePath | tuple[int, np.ndarray] | Sound
 
 
 def load_picture(source: ImageSource, settings: Settings) -> Picture:
-    """(height, width, 3) upright sRGB on white, shrunk to at most `img_target_w` a side."""
+    """(height, width, 3) upright, opaque sRGB, shrunk to at most `img_target_w` a side."""
     if isinstance(source, np.ndarray):
         return picture_from_array(source, "The picture", settings)
     if not isinstance(source, str | os.PathLike):

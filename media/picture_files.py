@@ -2,55 +2,34 @@
 
 import io
 import warnings
-from importlib import import_module
+from contextlib import suppress
 
 import numpy as np
-from PIL import ExifTags, Image
+from PIL import Image, ImageOps
 
 from arrays import Picture
 from config import Settings
 from errors import InputError
 from media.file_formats import damaged, require_format
+from media.picture_readers import open_picture
 
-# Each reader is named, where Image.open would try them all (EPS runs Ghostscript) and would
-# apply a pixel limit of its own, below what phones now take.
-_READERS = {
-    "JPEG": "PIL.JpegImagePlugin:JpegImageFile",
-    "PNG": "PIL.PngImagePlugin:PngImageFile",
-    "GIF": "PIL.GifImagePlugin:GifImageFile",
-    "WebP": "PIL.WebPImagePlugin:WebPImageFile",
-    "BMP": "PIL.BmpImagePlugin:BmpImageFile",
-    "TIFF": "PIL.TiffImagePlugin:TiffImageFile",
-    "PNM": "PIL.PpmImagePlugin:PpmImageFile",
-    "AVIF": "PIL.AvifImagePlugin:AvifImageFile",
-    "HEIC": "pillow_heif:HeifImageFile",
-}
-_TURNS = {
-    2: Image.Transpose.FLIP_LEFT_RIGHT,
-    3: Image.Transpose.ROTATE_180,
-    4: Image.Transpose.FLIP_TOP_BOTTOM,
-    5: Image.Transpose.TRANSPOSE,
-    6: Image.Transpose.ROTATE_270,
-    7: Image.Transpose.TRANSVERSE,
-    8: Image.Transpose.ROTATE_90,
-}
 REDUCING_GAP = 2  # coarse, quick shrinking stops at this multiple of the final size
 OVERSHOOT = 0.1  # filters leave float pixels a little outside their range
+WHITE, GREY = (255, 255, 255), (96, 96, 96)  # black details still show against this grey
+PALE = 235  # a colour with no channel below this is lost against white
+SURVEY_SIDE = 256  # the background is chosen on a copy of about this size
 
 
 def decode_picture(data: bytes, name: str, settings: Settings, *, max_pixels: int) -> Picture:
-    """The first frame of a picture file, as a viewer would show it on white."""
+    """The first frame of a picture file, as a viewer would show it."""
     file_format = require_format(data, "picture", name)
-    module, reader = _READERS[file_format.name].split(":")
-    open_image = getattr(import_module(module), reader)
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="PIL")  # about metadata that we can do without
-            image = open_image(io.BytesIO(data))
-            _check_pixels(image.size, name, max_pixels)
-            if image.format == "TIFF" and _end_of_tiff(image) > len(data):
-                raise damaged(name, file_format)  # before libtiff says so on standard error
-            return _develop(image, name, settings.img_target_w)
+            image = open_picture(
+                data, file_format.name, lambda size: _check_pixels(size, name, max_pixels)
+            )
+            return _normalise(image, name, settings.img_target_w)
     except InputError:
         raise
     except (Image.DecompressionBombError, MemoryError):
@@ -69,7 +48,7 @@ def picture_from_array(array: np.ndarray, name: str, settings: Settings) -> Pict
             "(height, width, 3 or 4) for RGB or RGBA."
         )
     _check_pixels((array.shape[1], array.shape[0]), name, settings.max_pixels)
-    return _develop(Image.fromarray(_eight_bits(array, name)), name, settings.img_target_w)
+    return _normalise(Image.fromarray(_eight_bits(array, name)), name, settings.img_target_w)
 
 
 def encode_jpeg(picture: Picture, *, longest_side: int, quality: int) -> bytes:
@@ -80,38 +59,46 @@ def encode_jpeg(picture: Picture, *, longest_side: int, quality: int) -> bytes:
     return buffer.getvalue()
 
 
-def _develop(image: Image.Image, name: str, longest_side: int) -> Picture:
+def _normalise(image: Image.Image, name: str, longest_side: int) -> Picture:
     width, height = _fit(image.size, longest_side)
     image.draft(None, (width * REDUCING_GAP, height * REDUCING_GAP))  # JPEG decodes at 1/2 to 1/8
     image.load()
-    profile, orientation = image.info.get("icc_profile"), _orientation(image)
-    image = _opaque(image, name)
-    if orientation in _TURNS:
-        image = image.transpose(_TURNS[orientation])
-    image = _resize(image, (height, width) if orientation >= 5 else (width, height))
+    profile, stored_size = image.info.get("icc_profile"), image.size
+    with suppress(Exception):  # viewers ignore broken EXIF, and so do we
+        ImageOps.exif_transpose(image, in_place=True)
+    size = (width, height) if image.size == stored_size else (height, width)
+    image = _resize(_opaque(image, name), size)
     if profile:
         image = _to_srgb(image, profile)
     return np.array(image if image.mode == "RGB" else image.convert("RGB"))
 
 
-def _orientation(image: Image.Image) -> int:
-    """The EXIF orientation still to be applied. Viewers ignore broken EXIF, and so do we."""
-    try:
-        orientation = image.getexif().get(ExifTags.Base.Orientation)
-    except Exception:
-        return 1
-    return int(orientation) if orientation is not None and orientation in _TURNS else 1
-
-
 def _opaque(image: Image.Image, name: str) -> Image.Image:
-    """Eight-bit grey, RGB or CMYK, with white behind whatever was transparent."""
+    """Eight-bit grey, RGB or CMYK, with a background behind whatever was transparent."""
     if image.mode.startswith(("I", "F")):
         return Image.fromarray(_eight_bits(np.asarray(image), name))
     if image.has_transparency_data:
-        layer, page = image.convert("RGBA"), Image.new("RGB", image.size, "white")
+        layer = image.convert("RGBA")
+        page = Image.new("RGB", image.size, GREY if _is_lost_on_white(layer) else WHITE)
         page.paste(layer, mask=layer)
         return page
     return image if image.mode in {"L", "RGB", "CMYK"} else image.convert("RGB")
+
+
+def _is_lost_on_white(layer: Image.Image) -> bool:
+    """True if its outline is mostly pale, and what would still show is the least part of it."""
+    if layer.getchannel("A").getextrema()[0] == 255:
+        return False
+    pixels = np.asarray(layer.reduce(max(1, max(layer.size) // SURVEY_SIDE)))
+    alpha = pixels[..., 3] / np.float32(255)
+    pale = np.minimum.reduce([pixels[..., channel] for channel in range(3)]) >= PALE
+    around = np.pad(alpha, 1, "edge")
+    clearest = np.minimum.reduce(
+        [alpha, around[:-2, 1:-1], around[2:, 1:-1], around[1:-1, :-2], around[1:-1, 2:]]
+    )
+    outline = alpha - clearest
+    lost, shown, clear = alpha[pale].sum(), alpha[~pale].sum(), (1 - alpha).sum()
+    return bool(outline[pale].sum() > outline[~pale].sum() and shown < min(lost, clear))
 
 
 def _to_srgb(image: Image.Image, profile: bytes) -> Image.Image:
@@ -156,13 +143,6 @@ def _resize(image: Image.Image, size: tuple[int, int]) -> Image.Image:
     if size == image.size:
         return image
     return image.resize(size, Image.Resampling.BICUBIC, reducing_gap=REDUCING_GAP)
-
-
-def _end_of_tiff(image: Image.Image) -> int:
-    tags, tag = image.getexif(), ExifTags.Base
-    starts = tags.get(tag.StripOffsets) or tags.get(tag.TileOffsets, 0)
-    lengths = tags.get(tag.StripByteCounts) or tags.get(tag.TileByteCounts, 0)
-    return int(np.max(np.add(starts, lengths)))
 
 
 def _check_pixels(size: tuple[int, int], name: str, max_pixels: int) -> None:

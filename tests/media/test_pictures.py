@@ -2,6 +2,7 @@ import io
 import struct
 import subprocess
 import sys
+import zlib
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -12,7 +13,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays, scalar_dtypes
-from PIL import Image, ImageCms
+from PIL import Image, ImageCms, ImageDraw, PngImagePlugin, PpmImagePlugin
 
 import media
 from config import Settings
@@ -110,11 +111,103 @@ def test_transparency_shows_white(load):
     assert (load(encode(Image.new("P", (2, 2)), "PNG", transparency=0)) == 255).all()
 
 
-def test_a_colour_profile_is_applied(load):
+def icon(*, fill, outline=None, middle=None, side=200):
+    image = Image.new("RGBA", (side, side))
+    pen = ImageDraw.Draw(image)
+    pen.ellipse([0.1 * side, 0.1 * side, 0.9 * side, 0.9 * side], fill, outline, width=2)
+    if middle:
+        pen.circle([side / 2, side / 2], middle * side, "red")
+    return image
+
+
+@pytest.mark.parametrize(
+    ("image", "background"),
+    [
+        (icon(fill="white"), 96),
+        (icon(fill="white").convert("LA"), 96),
+        (icon(fill=(245, 245, 240, 100)), 96),
+        (icon(fill=None, outline="white", side=1500), 96),
+        (icon(fill="white", middle=0.1), 96),
+        (icon(fill="white", middle=0.36), 255),  # a sticker with a white rim
+        (icon(fill="white", outline="black"), 255),
+        (icon(fill="white", outline="black", side=1500), 255),
+        (icon(fill="yellow"), 255),
+        (Image.new("RGBA", (9, 9)), 255),
+    ],
+)
+def test_only_what_white_would_hide_is_laid_over_grey(load, image, background):
+    assert load(encode(image, "PNG"))[0, 0].tolist() == [background] * 3
+
+
+def test_a_page_with_rounded_corners_stays_on_white(load):
+    page = Image.new("RGBA", (200, 200))
+    ImageDraw.Draw(page).rounded_rectangle([0, 0, 199, 199], 8, "white")
+    page.paste("black", (20, 20, 180, 30))
+    assert load(encode(page, "PNG"))[0, 0].tolist() == [255] * 3
+
+
+def png_row(row, *, width, depth, colour_type, transparent):
+    def chunk(kind, body):
+        return len(body).to_bytes(4) + kind + body + zlib.crc32(kind + body).to_bytes(4)
+
+    header = chunk(b"IHDR", struct.pack(">IIBB3x", width, 1, depth, colour_type))
+    key = chunk(b"tRNS", np.array(transparent, ">u2").tobytes())
+    pixels = chunk(b"IDAT", zlib.compress(b"\0" + row))
+    return b"\x89PNG\r\n\x1a\n" + header + key + pixels + chunk(b"IEND", b"")
+
+
+@pytest.mark.parametrize(
+    ("depth", "colour_type", "row", "transparent", "greys"),
+    [
+        (2, 0, bytes([0b00_01_10_00]), [1], [0, 255, 170]),
+        (4, 0, b"\x01\x20", [1], [0, 255, 34]),
+        (16, 0, b"\x10\x20\x10\x21\x20\x20", [0x1020], [255, 16, 32]),
+        (16, 2, b"\x10\x20" * 3 + b"\x10\x21" * 3 + b"\x20\x20" * 3, [0x1020] * 3, [255, 16, 32]),
+    ],
+)
+def test_a_transparent_colour_at_every_depth(load, depth, colour_type, row, transparent, greys):
+    data = png_row(row, width=3, depth=depth, colour_type=colour_type, transparent=transparent)
+    assert distance(load(data), np.array([greys])) == 0
+
+
+@pytest.mark.parametrize("padding", [0, 2_000_000])
+def test_a_colour_profile_of_any_size_is_applied(load, padding):
     profile = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
     swapped = profile.replace(b"rXYZ", b"?XYZ").replace(b"bXYZ", b"rXYZ").replace(b"?XYZ", b"bXYZ")
     swapped = swapped.replace("sRGB".encode("utf-16-be"), "BGR ".encode("utf-16-be"))
-    assert distance(load(encode(SCENE[:, :, ::-1], "PNG", icc_profile=swapped)), SCENE) < 1
+    data = encode(SCENE[:, :, ::-1], "PNG", icc_profile=swapped + bytes(padding))
+    assert distance(load(data), SCENE) < 1
+
+
+@pytest.mark.parametrize("add", ["add_text", "add_itxt"])
+def test_a_png_with_a_long_editing_history(load, add):
+    history, exif = PngImagePlugin.PngInfo(), Image.Exif()
+    getattr(history, add)("XML:com.adobe.xmp", "x" * 1_200_000, zip=True)
+    exif[0x0112] = 6
+    data = encode(np.rot90(SCENE), "PNG", pnginfo=history, exif=exif)
+    assert distance(load(data), SCENE) == 0
+    with pytest.raises(InputError, match="truncated"):
+        load(data[:-100])
+
+
+@pytest.mark.parametrize("white", [15, 255, 1023, 65535])
+@pytest.mark.parametrize("magic", [2, 3, 5, 6])
+def test_pnm_of_any_depth_without_pillows_slow_decoders(load, monkeypatch, magic, white):
+    for decoder in PpmImagePlugin.PpmDecoder, PpmImagePlugin.PpmPlainDecoder:
+        monkeypatch.delattr(decoder, "decode")
+    scene = SCENE if magic % 3 == 0 else GREY
+    samples = np.rint(scene / 255 * white).astype(">u2" if white > 255 else "u1")
+    text = " # a comment\n".join(map(str, samples.ravel())).encode()
+    data = b"P%d 64 48 %d\n" % (magic, white) + (samples.tobytes() if magic > 4 else text)
+    assert distance(load(data), scene) < 0.5 + 128 / white
+    with pytest.raises(InputError, match="truncated"):
+        load(data[: len(data) // 2])
+
+
+def test_dark_and_bitonal_pnm(load):
+    assert (load(b"P5 2 2 65535\n" + (250).to_bytes(2) * 4) == 0).all()
+    assert (load(b"P2 2 1 65535\n250 250") == 0).all()
+    assert load(b"P1 3 1\n# ink is 1\n10 1")[0, :, 0].tolist() == [0, 255, 0]
 
 
 def test_large_pictures_shrink_alike_from_file_and_array(load):
