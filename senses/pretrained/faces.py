@@ -1,7 +1,9 @@
 """Sight for people: dlib finds the largest face and embeds it. The innate eye covers the rest."""
 
+import os
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import chdir
 from dataclasses import dataclass
 from functools import cache
 from importlib.util import find_spec
@@ -27,6 +29,7 @@ ORDINARY_GAP = 0.4
 ORDINARY_DISTANCE = 0.1
 POWER = 2.5
 NO_FACE = "I found no face, so I looked at it as an ordinary picture."
+NARROW_PATHS = os.name == "nt"  # there, C++ reads a path in the legacy code page
 
 _one_at_a_time = threading.Lock()
 
@@ -114,6 +117,16 @@ def _models() -> _Models:
     folder = Path(weights.origin).parent / "models"
     return _Models(
         dlib.get_frontal_face_detector(),
-        dlib.shape_predictor(str(folder / "shape_predictor_5_face_landmarks.dat")),
-        dlib.face_recognition_model_v1(str(folder / "dlib_face_recognition_resnet_model_v1.dat")),
+        _read_model(dlib.shape_predictor, folder / "shape_predictor_5_face_landmarks.dat"),
+        _read_model(
+            dlib.face_recognition_model_v1, folder / "dlib_face_recognition_resnet_model_v1.dat"
+        ),
     )
+
+
+def _read_model(reader: Callable[[bytes], Any], file: Path) -> Any:
+    """dlib takes only a path. One that it cannot spell is opened from inside its folder."""
+    if not NARROW_PATHS or str(file).isascii():
+        return reader(os.fsencode(file))
+    with chdir(file.parent):
+        return reader(os.fsencode(file.name))
