@@ -1,5 +1,6 @@
 """A small formant synthesiser: seeded voices that say a few words, for examples and tests."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -70,6 +71,15 @@ _SPELLINGS = {
     "mama": "m ah m uh",
 }
 WORDS = tuple(_SPELLINGS)
+_SPELLINGS |= {
+    "look": "l u t k!",
+    "see": "s ee",
+    "here": "h ee r",
+    "hello": "h uh l o u",
+    "nice": "n ah i s",
+    "wow": "u ah u",
+}
+SMALL_TALK = tuple(word for word in _SPELLINGS if word not in WORDS)
 
 
 @dataclass(frozen=True)
@@ -93,18 +103,36 @@ class _Voice:
 
 
 def say(word: str, *, speaker: int = 0, take: int = 0, sample_rate: int = 16_000) -> FloatArray:
-    """One of WORDS, with a little room noise around it.
+    """One of WORDS or SMALL_TALK, with a little room noise around it.
 
     Every integer speaker has a voice of its own; takes differ in pace, pitch and formants.
     """
-    if word not in _SPELLINGS:
-        raise InputError(f"There is no generated word {word!r}. Choose from {', '.join(WORDS)}.")
-    rng = np.random.default_rng([WORDS.index(word), speaker % 2**32, take % 2**32])
-    phones = [_PHONES[name] for name in _SPELLINGS[word].split()]
-    samples = _utter(phones, _Voice.of(speaker), Vocoder(sample_rate), rng)
-    samples *= PEAK * rng.uniform(0.9, 1.1) / np.abs(samples).max()
+    return say_words([word], speaker=speaker, take=take, sample_rate=sample_rate)
+
+
+def say_words(
+    words: Sequence[str],
+    *,
+    gap_seconds: float = 0.1,
+    speaker: int = 0,
+    take: int = 0,
+    sample_rate: int = 16_000,
+) -> FloatArray:
+    """Several words in one breath, each a take of its own."""
+    for word in words:
+        if word not in _SPELLINGS:
+            known = ", ".join(_SPELLINGS)
+            raise InputError(f"There is no generated word {word!r}. Choose from {known}.")
+    numbers = [list(_SPELLINGS).index(word) for word in words]
+    rng = np.random.default_rng([*numbers, speaker % 2**32, take % 2**32])
+    parts = []
+    for word in words:
+        phones = [_PHONES[name] for name in _SPELLINGS[word].split()]
+        samples = _utter(phones, _Voice.of(speaker), Vocoder(sample_rate), rng)
+        samples *= PEAK * rng.uniform(0.9, 1.1) / np.abs(samples).max()
+        parts += [samples, np.zeros(round(gap_seconds * sample_rate), samples.dtype)]
     before, after = (rng.uniform(0.15, 0.25, 2) * sample_rate).astype(int)
-    samples = np.pad(samples, (before, after))
+    samples = np.pad(np.concatenate(parts[:-1]), (before, after))
     return (samples + rng.normal(0, ROOM_NOISE, len(samples))).astype(np.float32)
 
 

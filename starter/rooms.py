@@ -50,17 +50,15 @@ def draw_scene(
     pixels = pixels * rng.uniform(0.92, 1.06) * rng.uniform(0.98, 1.02, 3).astype(np.float32)
     region = None
     if name is not None:
-        pixels, region = _hold_up(pixels, _cut_out(name, view), pose or Pose.at_random(rng))
+        region = _hold_up(pixels, _cut_out(name, view), pose or Pose.at_random(rng))
     pixels = pixels + SENSOR_NOISE * rng.standard_normal((HEIGHT, WIDTH, 1), np.float32)
     return Scene(pixels.clip(0, 255).astype(np.uint8), region)
 
 
 def film_scene(name: str | None, pose: Pose, *, room: int = 0) -> Scene:
     """A frame from a camera that stands still under steady light: only the pose changes."""
-    pixels, region = _room(room), None
-    if name is not None:
-        pixels, region = _hold_up(pixels, _cut_out(name, 0), pose)
-    return Scene(pixels.clip(0, 255).astype(np.uint8), region)
+    picture = cv2.convertScaleAbs(_room(room))
+    return Scene(picture, None if name is None else _hold_up(picture, _cut_out(name, 0), pose))
 
 
 @lru_cache(maxsize=len(THINGS))
@@ -68,15 +66,17 @@ def _cut_out(name: str, view: int) -> FloatArray:
     return cut_out_thing(name, view=view)
 
 
-def _hold_up(room: FloatArray, thing: FloatArray, pose: Pose) -> tuple[FloatArray, Region | None]:
-    placement = cv2.getRotationMatrix2D(
-        (SIZE / 2, SIZE / 2), pose.degrees, pose.size * HEIGHT / SIZE
-    )
+def _hold_up(pixels: np.ndarray, thing: FloatArray, pose: Pose) -> Region | None:
+    """Paint the thing over the pixels, and give its box."""
+    scale = pose.size * HEIGHT / SIZE
+    placement = cv2.getRotationMatrix2D((SIZE / 2, SIZE / 2), pose.degrees, scale)
     placement[:, 2] += (pose.x * WIDTH - SIZE / 2, pose.y * HEIGHT - SIZE / 2)
     layer = cv2.warpAffine(thing, placement, (WIDTH, HEIGHT))
-    left, top, width, height = cv2.boundingRect((layer[..., 3] > 0.5).astype(np.uint8))
+    left, top, width, height = cv2.boundingRect((layer[..., 3] > 0).astype(np.uint8))
+    box = np.s_[top : top + height, left : left + width]
+    pixels[box] = (layer[box][..., :3] + (1 - layer[box][..., 3:]) * pixels[box]).clip(0, 255)
     region = (left / WIDTH, top / HEIGHT, (left + width) / WIDTH, (top + height) / HEIGHT)
-    return layer[..., :3] + (1 - layer[..., 3:]) * room, region if width else None
+    return region if width else None
 
 
 @lru_cache(maxsize=8)
