@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from brain import Brain
     from speech.self_evaluation import SelfEvaluation
     from speech.speech_controls import Method
+    from teaching.learning import Lesson
 
 commands = typer.Typer()
 
@@ -40,11 +41,25 @@ def enrol(
     folder: Annotated[
         Path | None, typer.Option(help="A folder of <label>/<files>; with LABEL, of its files.")
     ] = None,
+    videos: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--video",
+            help="An MP4, MOV or WebM in which the thing is shown and named; LABEL is then "
+            "optional. By default at most 120 seconds and 200 MB.",
+        ),
+    ] = None,
     brain_file: BrainPath = None,
 ) -> None:
-    """Teach a concept, or a folder of them. --image, --voice and --sense may repeat."""
+    """Teach a concept, or a folder of them. --image, --voice, --video and --sense may repeat."""
     brain = open_brain(context, brain_file)
-    if folder is not None:
+    if videos:
+        if images or senses or folder:
+            raise InputError(
+                "--video goes only with --voice and --cue. Teach the rest in a second command."
+            )
+        _enrol_videos(brain, label, videos, voices, cue)
+    elif folder is not None:
         if images or voices or senses or cue:
             raise InputError("--folder stands alone. Teach the other examples in a second command.")
         with progress_bar() as progress:
@@ -52,10 +67,7 @@ def enrol(
         print(course.sentence, *(f"Skipped: {each.reason}" for each in course.skipped), sep="\n")
     elif label is not None:
         _rebuild(brain, images, voices)
-        lesson = brain.enrol(label, **given(images, voices, senses, cue))
-        print(lesson.sentence)
-        if lesson.conflict:
-            print(f"Note: {lesson.conflict.question}")
+        _report(brain.enrol(label, **given(images, voices, senses, cue)))
     elif senses and len(senses) == 1 and not (images or voices or cue):
         print(brain.enrol_table(*assignment(senses[0], "--sense", "taste=file.csv")).sentence)
     else:
@@ -145,6 +157,35 @@ def speak(
     )
     path = speech.save(out) if out else brain.save_speech(label, speech)
     print(f"Saved {path}: {_errors(brain.listen_back(label, speech))}.")
+
+
+def _enrol_videos(
+    brain: "Brain", label: str | None, paths: list[Path], voices: Voices, cue: str | None
+) -> None:
+    """Each is a lesson. All are read first, so that a bad one changes nothing."""
+    from media import load_sound
+    from media.video import load_video
+    from teaching.naming import is_stand_in, name_lesson
+
+    if voices and len(voices) != len(paths):
+        raise InputError("--voice replaces a video's sound. Give one for each --video, or none.")
+    point = given(None, None, None, cue)["cue"]
+    with progress_bar() as progress:
+        videos = [load_video(path, brain.settings, progress) for path in paths]
+    dubbed = [load_sound(voice, brain.settings) for voice in voices or []]
+    _rebuild(brain, paths, paths)
+    for video, sound in zip(videos, dubbed or [video.sound for video in videos], strict=True):
+        naming = name_lesson(label, sound, brain.recogniser())
+        lesson = brain.enrol(naming.label, video.frames, naming.voice, cue=point)
+        _report(lesson, naming.note)
+        if lesson.is_new and is_stand_in(lesson.label):
+            print(f'To give it a name: babyai rename "{lesson.label}" NAME')
+
+
+def _report(lesson: "Lesson", note: str = "") -> None:
+    print(f"{lesson.sentence} {note}".strip())
+    if lesson.conflict:
+        print(f"Note: {lesson.conflict.question}")
 
 
 def _rebuild(brain: "Brain", images: Images, voices: Voices) -> None:

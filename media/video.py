@@ -1,0 +1,207 @@
+"""A video file to a few upright frames and its sound."""
+
+import io
+import re
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from arrays import FloatArray, Picture, Progress, no_progress
+from config import Settings
+from errors import InputError
+from media.file_formats import FilePath, display_name, read_file, sniff
+from media.loading import Sound, load_sound
+from media.sound_containers import is_truncated
+
+FRAMES_PER_SECOND = 4
+MAX_FRAMES = 60
+MAX_FRAME_PIXELS = 8192 * 4320  # 8K
+MAX_FRAME_RATE = 300  # above a phone's slow motion; it bounds the work if the timestamps are wrong
+
+_ADVICE = "Use an MP4, MOV or WebM file."
+_WEBM = rb"\x1a\x45\xdf\xa3"
+_MP4_OR_MOV = rb"....(ftyp|moov|mdat|wide|free|skip)"
+
+
+@dataclass(frozen=True, eq=False)
+class Video:
+    frames: list[Picture]
+    times: list[float]  # of each frame, in seconds from the start of the sound
+    sound: Sound | None  # None if there is no sound track
+
+
+def load_video(
+    path: FilePath,
+    settings: Settings,
+    progress: Progress = no_progress,
+    *,
+    max_frames: int = MAX_FRAMES,
+) -> Video:
+    """FRAMES_PER_SECOND frames a second; of a long video, at most `max_frames`, evenly spread.
+
+    The file may have `max_file_bytes` and last `max_seconds`. Its length is counted as it is
+    decoded, since a browser's WebM states none.
+    """
+    name, data = display_name(path), read_file(path, max_bytes=settings.max_file_bytes)
+    demuxer = _demuxer(data, name)
+    try:
+        with _open(data, demuxer) as container:
+            return _decode(container, name, settings, progress, max_frames)
+    except InputError:
+        raise
+    except Exception as error:  # the decoders raise a dozen unrelated types
+        raise _damaged(name) from error
+
+
+def _demuxer(data: bytes, name: str) -> str:
+    """FFmpeg is told the container, so it never probes its way into a playlist."""
+    if (found := sniff(data)) and found.kind == "picture":
+        raise InputError(f"{name} is a picture, not a video. {_ADVICE}")
+    is_webm = re.match(_WEBM, data)
+    if not is_webm and not re.match(_MP4_OR_MOV, data, re.DOTALL):
+        what = "a recording with no picture" if found else "not a video that BabyAI can read"
+        raise InputError(f"{name} is {what}. {_ADVICE}")
+    if is_truncated(data, "WebM" if is_webm else "M4A"):
+        raise InputError(f"{name} is truncated: its end is missing. Copy or film it again.")
+    return "matroska" if is_webm else "mp4"
+
+
+def _open(data: bytes, demuxer: str) -> Any:
+    import av
+
+    # Before version 19, PyAV has to be told not to fail on a tag that is not UTF-8.
+    is_old = int(av.__version__.split(".")[0]) < 19
+    lenient: dict[str, Any] = {"metadata_errors": "ignore"} if is_old else {}
+    options = {"protocol_whitelist": "none"}
+    return av.open(io.BytesIO(data), "r", format=demuxer, container_options=options, **lenient)
+
+
+def _decode(
+    container: Any, name: str, settings: Settings, progress: Progress, max_frames: int
+) -> Video:
+    import av
+
+    pictures = _picture_track(container, name)
+    # An iPhone adds a spatial sound track, which FFmpeg cannot decode, beside the ordinary one.
+    sounds = [track for track in container.streams.audio if track.codec_context][:1]
+    stated_seconds = (container.duration or 0) / av.time_base
+    _check_length(stated_seconds, name, settings)
+    sampler, track = (
+        _FrameSampler(pictures, max_frames, name, settings),
+        _SoundTrack(name, settings),
+    )
+    for frame in container.decode(pictures, *sounds):
+        if isinstance(frame, av.AudioFrame):
+            track.add(frame)
+        elif sampler.offer(frame) and stated_seconds:
+            progress(min(1.0, sampler.seconds / stated_seconds), f"Watching {name}")
+    if not sampler.kept:
+        raise _damaged(name)
+    times, frames = zip(*sampler.chosen(), strict=True)
+    start = times[0] if track.start is None else track.start
+    return Video(list(frames), [time - start for time in times], track.sound())
+
+
+def _picture_track(container: Any, name: str) -> Any:
+    from av.stream import Disposition
+
+    tracks = [t for t in container.streams.video if not t.disposition & Disposition.attached_pic]
+    if not tracks:
+        raise InputError(f"{name} is a recording with no picture. Use a video of the thing.")
+    if not tracks[0].codec_context:
+        raise InputError(
+            f"{name} is in a video codec that BabyAI cannot read. Save it as H.264, HEVC or VP9."
+        )
+    _check_frame_size(tracks[0].codec_context, name)
+    tracks[0].thread_type = "AUTO"
+    return tracks[0]
+
+
+class _FrameSampler:
+    """Keeps a frame of each interval, and doubles the interval whenever it holds too many."""
+
+    def __init__(self, track: Any, max_frames: int, name: str, settings: Settings) -> None:
+        self._max_frames, self._name, self._settings = max_frames, name, settings
+        self._pixel_aspect = float(track.sample_aspect_ratio or 1)
+        self._interval, self._offered = 1 / FRAMES_PER_SECOND, 0
+        self.kept: list[tuple[float, Picture]] = []
+        self.seconds = 0.0
+
+    def offer(self, frame: Any) -> bool:
+        """Whether it is kept."""
+        self._offered += 1
+        time = frame.time or 0.0
+        self.seconds = time - self.kept[0][0] if self.kept else 0.0
+        _check_length(max(self.seconds, self._offered / MAX_FRAME_RATE), self._name, self._settings)
+        _check_frame_size(frame, self._name)
+        if self.kept and time // self._interval <= self.kept[-1][0] // self._interval:
+            return False
+        self.kept.append((time, _upright(frame, self._pixel_aspect, self._settings.img_target_w)))
+        if len(self.kept) > 2 * self._max_frames:
+            self.kept, self._interval = self.kept[::2], 2 * self._interval
+        return True
+
+    def chosen(self) -> list[tuple[float, Picture]]:
+        places = np.linspace(0, len(self.kept) - 1, min(len(self.kept), self._max_frames))
+        return [self.kept[round(place)] for place in places]
+
+
+class _SoundTrack:
+    """Gathers the sound with all its channels, for `load_sound` to choose the live ones."""
+
+    def __init__(self, name: str, settings: Settings) -> None:
+        import av
+
+        self._name, self._settings = name, settings
+        self._resampler = av.AudioResampler("flt", rate=settings.sample_rate)
+        self._blocks: list[FloatArray] = []
+        self._seconds = 0.0
+        self.start: float | None = None
+
+    def add(self, frame: Any) -> None:
+        self.start = frame.time if self.start is None else self.start
+        self._seconds += frame.samples / frame.sample_rate
+        _check_length(self._seconds, self._name, self._settings)
+        for block in self._resampler.resample(frame):
+            self._blocks.append(block.to_ndarray().reshape(block.samples, -1))
+
+    def sound(self) -> Sound | None:
+        if not self._blocks:
+            return None
+        rate = self._settings.sample_rate
+        samples = np.concatenate(self._blocks)[: int(self._settings.max_seconds * rate)]
+        return replace(load_sound((rate, samples), self._settings), name=self._name)
+
+
+def _upright(frame: Any, pixel_aspect: float, longest_side: int) -> Picture:
+    """A phone stores the frame as its sensor lay, with a matrix that says how to show it."""
+    size = np.array([frame.width * pixel_aspect, frame.height])
+    width, height = (size * min(1, longest_side / size.max())).round().clip(1).astype(int).tolist()
+    picture = frame.to_ndarray(format="rgb24", width=width, height=height, interpolation="AREA")
+    if (matrix := frame.side_data.get("DISPLAYMATRIX")) is not None:
+        x_to_x, x_to_y, _, y_to_x, y_to_y = np.frombuffer(bytes(matrix), np.int32)[:5].tolist()
+        across, down = x_to_x, y_to_y
+        if abs(x_to_y) > abs(x_to_x):
+            picture, across, down = picture.swapaxes(0, 1), y_to_x, x_to_y
+        picture = picture[:: -1 if down < 0 else 1, :: -1 if across < 0 else 1]
+    return np.array(picture, order="C")
+
+
+def _check_length(seconds: float, name: str, settings: Settings) -> None:
+    if seconds > settings.max_seconds + 0.5:  # encoders pad the end
+        raise InputError(
+            f"{name} is too long: the limit is {settings.max_seconds:g} seconds. Trim it."
+        )
+
+
+def _check_frame_size(frame: Any, name: str) -> None:
+    if frame.width * frame.height > MAX_FRAME_PIXELS:
+        raise InputError(
+            f"{name} has frames of {frame.width} x {frame.height}, and the limit is 8K. "
+            "Save a smaller copy."
+        )
+
+
+def _damaged(name: str) -> InputError:
+    return InputError(f"{name} is a damaged or unfinished video. Copy or save it again.")
