@@ -1,15 +1,18 @@
-"""Whether a sound file is whole. Decoders play a truncated one as far as it goes, without a word.
+"""Walking a sound file's container: whether it is whole, and which streams lie in it.
 
-Each container is a chain of pieces that state their own length, so a file was cut short
-if the chain leads beyond its end.
+Decoders play a truncated file as far as it goes, without a word. Each container is a chain of
+pieces that state their own length, so a file was cut short if the chain leads beyond its end.
 """
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Literal
 
 MAX_PIECES = 200_000  # far more than any recording within the limits has
 STREAMING_SIZE = 0x7FF0_0000  # a writer that cannot seek back leaves 0, or 2 GB or more
 
+_MPEG_CODECS = (b"\x50\0", b"\x55\0")
+_OGG_FIRST_PAGE = 0x02
 _MPEG1_KBPS = (0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 0)
 _MPEG2_KBPS = (0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160, 0)
 _MPEG1_RATES = (44_100, 48_000, 32_000, 0)
@@ -19,7 +22,7 @@ def is_truncated(data: bytes, format_name: str) -> bool:
     """FLAC is not judged here: it states its length in samples, which the decoder checks."""
     match format_name:
         case "WAV":
-            _, size = _wav_samples(data)
+            _, size = _wav_chunk(data, b"data")
             return size > len(data)  # not start + size: some writers count their header in
         case "AIFF":
             return _number(data[4:8]) > len(data)
@@ -38,7 +41,7 @@ def is_truncated(data: bytes, format_name: str) -> bool:
 
 def finish_wav_header(data: bytes) -> bytes:
     """A WAV with its true length filled in, if its writer never came back to do so."""
-    start, size = _wav_samples(data)
+    start, size = _wav_chunk(data, b"data")
     if not data.startswith(b"RIFF") or not start or 0 < size < STREAMING_SIZE:
         return data
     whole, samples = (len(data) - 8).to_bytes(4, "little"), len(data) - start
@@ -53,16 +56,36 @@ def without_id3(data: bytes) -> bytes:
     return data[10 + size :].lstrip(b"\0")
 
 
-def _wav_samples(data: bytes) -> tuple[int, int]:
-    """Where the samples start and how many bytes the header promises; zeros if it does not say."""
+def mpeg_in_wav(data: bytes) -> bytes | None:
+    """The MP3 or MP2 stream inside a WAV, if that is what it holds."""
+    codec, _ = _wav_chunk(data, b"fmt ")
+    if not codec or data[codec : codec + 2] not in _MPEG_CODECS:
+        return None
+    start, size = _wav_chunk(data, b"data")
+    return data[start : start + size]
+
+
+def ogg_links(data: bytes) -> list[bytes]:
+    """The streams that follow one another in a chained Ogg. Decoders stop after the first."""
+    starts, offset, was_opening = [0], 0, True
+    while length := _ogg_page(data[offset : offset + 288]):
+        opens = bool(_number(data[offset + 5 : offset + 6]) & _OGG_FIRST_PAGE)
+        if opens and not was_opening:  # streams that play together all open before any goes on
+            starts.append(offset)
+        offset, was_opening = offset + length, opens
+    return [data[start:stop] for start, stop in pairwise([*starts, len(data)])]
+
+
+def _wav_chunk(data: bytes, name: bytes) -> tuple[int, int]:
+    """Where a chunk's content starts and how many bytes it promises; zeros if there is none."""
     order: Literal["big", "little"] = "big" if data.startswith(b"RIFX") else "little"
     offset = 12
     for _ in range(MAX_PIECES):
         if offset + 8 > len(data):
             break
         size = int.from_bytes(data[offset + 4 : offset + 8], order)
-        if data[offset : offset + 4] == b"data":
-            is_rf64 = data.startswith(b"RF64")
+        if data[offset : offset + 4] == name:
+            is_rf64 = data.startswith(b"RF64") and name == b"data"
             return offset + 8, int.from_bytes(data[28:36], order) if is_rf64 else size
         offset += 8 + size + size % 2
     return 0, 0

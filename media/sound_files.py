@@ -1,19 +1,28 @@
 """Sound files and arrays to float samples, at their own rate and with all their channels."""
 
 import io
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import soundfile
+import soxr
 
 from arrays import FloatArray
 from config import Settings
 from errors import InputError
 from media.file_formats import Format, damaged, require_format, sniff
-from media.sound_containers import finish_wav_header, is_truncated, without_id3
+from media.sound_containers import (
+    finish_wav_header,
+    is_truncated,
+    mpeg_in_wav,
+    ogg_links,
+    without_id3,
+)
 
 MIN_RATE, MAX_RATE = 4_000, 384_000
 MAX_CHANNELS = 32
+MAX_LINKS = 1000  # of a chained Ogg; each costs the start of a decoder
 FLOAT_HEADROOM = 100  # floats beyond this are integer samples that were never scaled
 UNKNOWN_FRAMES = 2**62  # libsndfile reports more for a FLAC that was written to a pipe
 
@@ -42,9 +51,9 @@ def decode_sound(data: bytes, name: str, settings: Settings) -> Recording:
         file_format = require_format(data, "sound", name)
     if is_truncated(data, file_format.name):
         raise InputError(f"{name} is truncated: its end is missing. Copy or record it again.")
-    is_vorbis = file_format.name == "OGG" and data.startswith(b"\1vorbis", 28)
-    is_plain = is_vorbis or file_format.name in {"WAV", "AIFF", "FLAC"}
-    read = _read_with_libsndfile if is_plain else _read_with_av
+    if file_format.name == "WAV" and (stream := mpeg_in_wav(data)):
+        data, file_format = stream, replace(file_format, name="MP3")
+    read = _read_ogg if file_format.name == "OGG" else _read
     try:
         channels, rate = read(data, file_format, name, settings)
     except InputError:
@@ -89,6 +98,29 @@ class _Buffer(io.BytesIO):
             return super().seek(offset, whence)
         except (ValueError, OverflowError):
             return self.tell()
+
+
+def _read(data: bytes, file_format: Format, name: str, settings: Settings) -> Recording:
+    is_vorbis = file_format.name == "OGG" and data.startswith(b"\1vorbis", 28)
+    is_plain = is_vorbis or file_format.name in {"WAV", "AIFF", "FLAC"}
+    return (_read_with_libsndfile if is_plain else _read_with_av)(data, file_format, name, settings)
+
+
+def _read_ogg(data: bytes, file_format: Format, name: str, settings: Settings) -> Recording:
+    """Every link of the chain, at the rate and with the channels of the first."""
+    first, *others = ogg_links(data)
+    if len(others) >= MAX_LINKS:
+        raise InputError(f"{name} joins over {MAX_LINKS:,} recordings. Save it as one.")
+    channels, rate = _read(first, file_format, name, settings)
+    blocks, (count, width) = [channels], channels.shape
+    for link in others:
+        block, own_rate = _read(link, file_format, name, settings)
+        count += len(block) * rate // own_rate
+        _check_size((count, width), rate, name, settings)
+        if block.shape[1] != width:
+            block = block.mean(1, keepdims=True).repeat(width, 1)
+        blocks.append(block if own_rate == rate else soxr.resample(block, own_rate, rate))
+    return Recording(np.concatenate(blocks), rate)
 
 
 def _read_with_libsndfile(

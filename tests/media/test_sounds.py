@@ -25,6 +25,8 @@ ENCODINGS = {
     "flac": ("flac", "flac", {}),
     "mp3": ("mp3", "libmp3lame", {}),
     "mp3 without index": ("mp3", "libmp3lame", {"write_xing": "0", "id3v2_version": "0"}),
+    "mp3 in wav": ("wav", "libmp3lame", {}),
+    "mp2 in wav": ("wav", "mp2", {}),
     "opus": ("ogg", "libopus", {}),
     "aac": ("adts", "aac", {}),
     "m4a": ("ipod", "aac", {}),
@@ -107,6 +109,17 @@ def test_files_from_another_encoder(load, file_format):
 def test_a_wav_with_a_streaming_header(load, size):
     data, unknown = write(word()), size.to_bytes(4, "little")
     assert_is_the_word(load(data[:4] + unknown + data[8:40] + unknown + data[44:]))
+
+
+@pytest.mark.parametrize("first", ["vorbis", "opus"])
+@pytest.mark.parametrize("second", ["vorbis", "opus"])
+def test_a_chained_ogg_is_read_to_its_end(load, first, second):
+    links = {"vorbis": write(word(), file_format="OGG"), "opus": word_as("opus")}
+    chain = links[first] + links[second]
+    for half in np.array_split(load(chain).samples, 2):
+        assert_is_the_word(Sound(half, RATE), error=0.15)
+    with pytest.raises(InputError, match="too long"):
+        load(chain, Settings(max_seconds=0.8))
 
 
 def test_a_flac_of_unstated_length(load):
