@@ -1,7 +1,9 @@
 """The `babyai` command."""
 
 import io
+import os
 import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -9,6 +11,8 @@ import typer
 from commands import evaluate, export, housekeeping, lab, teaching
 from commands.options import BrainPath
 from errors import BabyAIError
+
+WINDOWS = os.name == "nt"
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for module in teaching, housekeeping, export, evaluate, lab:
@@ -40,15 +44,28 @@ def main() -> None:
     """Run the command. Whatever goes wrong is one line on standard error."""
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a label may be in any script
+            # A label may be in any script, and Windows gives a pipe a legacy code page.
+            encoding = None if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
-        sys.exit(app(prog_name="babyai", standalone_mode=False))
+        sys.exit(app(_arguments(), prog_name="babyai", standalone_mode=False))
     except (BabyAIError, OSError) as error:
         _fail(str(error), status=1)
     except typer.TyperException as error:
         _fail(f"{error.format_message()} See babyai --help.", status=2)
     except typer.Abort:
         _fail("Stopped.", status=130)
+
+
+def _arguments() -> list[str]:
+    """As typed, but for a path that starts at ~, which Windows' shells leave to the program.
+
+    Left to fetch them itself, Typer on Windows would expand *, ? and %VAR%, even in a label.
+    """
+    homes = ("~/", "~\\") if WINDOWS else ()
+    return [
+        str(Path(each).expanduser()) if each.startswith(homes) else each for each in sys.argv[1:]
+    ]
 
 
 def _fail(message: str, *, status: int) -> None:

@@ -1,7 +1,9 @@
 """Writing a file so that a crash, a full disk or a power cut leaves either the old or the new."""
 
+import errno
 import os
 import shutil
+import sys
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -10,6 +12,7 @@ from pathlib import Path
 from typing_extensions import Buffer
 
 WINDOWS_RETRIES = 40  # it cannot replace a file while another process is reading it
+_UNSUPPORTED = (errno.ENOTSUP, errno.EINVAL, errno.ENOTTY)  # as network shares answer
 
 
 @contextmanager
@@ -25,7 +28,7 @@ def staged(path: Path, pieces: Iterable[Buffer], *, like: Path | None = None) ->
                 shutil.copymode(like or path, draft)
             file.writelines(pieces)
             file.flush()
-            os.fsync(file.fileno())
+            _flush_to_disk(file.fileno())
         yield
         _replace(draft, path)
     finally:
@@ -49,6 +52,18 @@ def duplicate(source: Path, target: Path) -> None:
         draft.unlink(missing_ok=True)  # still there if the target was this same file already
 
 
+def _flush_to_disk(descriptor: int) -> None:
+    os.fsync(descriptor)
+    if sys.platform == "darwin":  # there, fsync leaves the data in the drive's own cache
+        import fcntl
+
+        try:
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+        except OSError as error:
+            if error.errno not in _UNSUPPORTED:
+                raise
+
+
 def _draft(path: Path) -> Path:
     draft = path.with_name(f"{path.name}.tmp")
     draft.unlink(missing_ok=True)
@@ -65,6 +80,6 @@ def _replace(draft: Path, path: Path) -> None:
     with suppress(OSError):  # not every system can flush a folder, and the file is in place
         folder = os.open(path.parent, os.O_RDONLY)
         try:
-            os.fsync(folder)
+            _flush_to_disk(folder)
         finally:
             os.close(folder)
