@@ -13,7 +13,7 @@ commands = typer.Typer()
 @commands.command()
 def evaluate(
     context: typer.Context,
-    data: Annotated[Path, typer.Argument(help="A folder of <concept>/<pictures and recordings>.")],
+    data: Annotated[Path, typer.Argument(help="A folder or zip of <concept>/<files>.")],
     out: OutFolder,
     quick: Annotated[bool, typer.Option("--quick", help="Fewer and smaller episodes.")] = False,
     seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")] = 0,
@@ -30,14 +30,16 @@ def evaluate(
 ) -> None:
     """Measure learning on your data; writes report.html, results.json and tables."""
     import evaluation
+    from config import Settings
     from figures.reports import write_report
+    from media.archives import as_folder
     from media.outputs import check_writable
 
     check_writable(out)
     brain = open_brain(context, brain_file) if apply or brain_file or context.obj else None
-    with progress_bar() as progress:
+    with as_folder(data, Settings()) as folder, progress_bar() as progress:
         result = evaluation.evaluate(
-            data,
+            folder,
             plan=evaluation.QUICK if quick else evaluation.FULL,
             seed=seed,
             settings=brain.settings if brain else None,

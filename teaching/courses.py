@@ -9,7 +9,7 @@ from config import Settings
 from errors import InputError
 from media import labels
 from media.file_formats import FilePath, display_name
-from media.folders import Folder, Skipped
+from media.folders import ConceptFiles, Folder, Skipped
 from media.readings import read_table
 from senses.stimuli import Stimuli, gather, listen, look
 
@@ -20,7 +20,10 @@ T = TypeVar("T")
 def folder_lessons(
     found: Folder, skipped: list[Skipped], settings: Settings, progress: Progress
 ) -> Lessons:
-    """One lesson for each label. What cannot be used is added to `skipped`."""
+    """One lesson for each label, read only when it is asked for: a label may have many frames.
+
+    What cannot be used is added to `skipped`.
+    """
     skipped += found.skipped
     for done, (name, files) in enumerate(found.concepts.items()):
         try:
@@ -29,10 +32,8 @@ def folder_lessons(
             skipped += [Skipped(path, str(error)) for path in files.pictures + files.sounds]
             continue
         progress(done / len(found.concepts), f"Learning {label}")
-        sights = _usable(files.pictures, lambda path: look(path, settings), skipped)
-        takes = _usable(files.sounds, lambda path: listen(path, settings), skipped)
-        if sights or takes:
-            yield label, gather(sights, takes, None, None, settings)
+        if rounds := _rounds(files, skipped, settings):
+            yield label, rounds
 
 
 def table_lessons(sense: str, path: FilePath, settings: Settings) -> Lessons:
@@ -44,6 +45,12 @@ def table_lessons(sense: str, path: FilePath, settings: Settings) -> Lessons:
                 "or name the concept that all its rows belong to."
             )
         yield reading.label, gather(None, None, {sense: reading.values}, None, settings)
+
+
+def _rounds(files: ConceptFiles, skipped: list[Skipped], settings: Settings) -> list[Stimuli]:
+    sights = _usable(files.pictures, lambda path: look(path, settings), skipped)
+    takes = _usable(files.sounds, lambda path: listen(path, settings), skipped)
+    return gather(sights, takes, None, None, settings) if sights or takes else []
 
 
 def _usable(paths: list[Path], perceive: Callable[[Path], T], skipped: list[Skipped]) -> list[T]:

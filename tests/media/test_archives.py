@@ -1,0 +1,163 @@
+import io
+import tempfile
+import zipfile
+from contextlib import suppress
+
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+from PIL import Image
+
+from brain import Brain
+from config import Settings
+from errors import InputError
+from media.archives import as_folder
+from media.folders import scan, scan_one
+from starter.drawings import draw_thing
+
+PICTURE, SOUND = b"\x89PNG\r\n", b"fLaC"
+MANIFEST = {"manifest.json": b'{"type": "image", "token": "s3cret"}'}
+
+
+@pytest.fixture(autouse=True)
+def temporary(tmp_path, monkeypatch):
+    (tmp_path / "temporary").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "temporary"))
+    return tmp_path / "temporary"
+
+
+@pytest.fixture
+def pack(tmp_path):
+    def pack(files, method=zipfile.ZIP_DEFLATED):
+        with zipfile.ZipFile(tmp_path / "things.tm", "w", method) as archive:
+            for name, data in files.items():
+                archive.writestr(name, data)
+        return tmp_path / "things.tm"
+
+    return pack
+
+
+def names(folder):
+    return {
+        label: [path.name for path in files.pictures + files.sounds]
+        for label, files in folder.concepts.items()
+    }
+
+
+@pytest.mark.parametrize("prefix", ["", "things/", "./", "/"])
+@pytest.mark.parametrize("slash", ["/", "\\"])
+def test_a_zip_reads_as_its_folder(pack, prefix, slash):
+    files = {"cup/": b"", "cup/a": PICTURE, "cup/b": SOUND, "杯子/c": PICTURE, ".git/d": PICTURE}
+    files = {f"{prefix}{name}".replace("/", slash): data for name, data in files.items()}
+    folder = scan(pack(files | {"__MACOSX/cup/._a": PICTURE}))
+    assert (names(folder), folder.skipped) == ({"cup": ["a", "b"], "杯子": ["c"]}, [])
+
+
+def test_a_zip_of_one_label(pack):
+    assert names(scan(pack({"cup/a": PICTURE}))) == {"cup": ["a"]}
+    assert names(scan_one(pack({"0.jpg": PICTURE}), "cup")) == {"cup": ["0.jpg"]}
+    with pytest.raises(InputError, match=r"things\.tm has no sub-folder"):
+        scan(pack({"0.jpg": PICTURE}))
+
+
+@pytest.mark.parametrize("written", ["café".encode(), b"caf\x82"])
+def test_names_that_do_not_state_their_encoding(pack, written):
+    stand_in = "x" * len(written)
+    archive = pack({f"{stand_in}/a": PICTURE})
+    archive.write_bytes(archive.read_bytes().replace(stand_in.encode(), written))
+    assert list(scan(archive).concepts) == ["café"]
+
+
+def test_a_repeated_name_loses_nothing(pack):
+    archive = pack({"cup-!-0.jpg": PICTURE})
+    with zipfile.ZipFile(archive, "a") as packed, pytest.warns(UserWarning, match="Duplicate"):
+        packed.writestr("cup-!-0.jpg", PICTURE)
+    assert len(scan(archive).concepts["cup"].pictures) == 2
+
+
+@pytest.mark.parametrize("form", ["packed", "unpacked", "packed again"])
+def test_a_teachable_machine_project(pack, tmp_path, form):
+    frames = ["Class 1-!-10.jpg", "Class 1-!-9.jpg", "yes/no-!-0.jpg", ".22-!-0.jpg"]
+    files = dict.fromkeys(frames, PICTURE) | MANIFEST
+    source = pack({f"mine/{k}": v for k, v in files.items()} if form == "packed again" else files)
+    if form == "unpacked":
+        with zipfile.ZipFile(source) as archive:
+            archive.extractall(source := tmp_path / "unpacked")
+    folder = scan(source)
+    assert folder.skipped == []
+    assert names(folder) == {
+        ".22": [".22-!-0.jpg"],
+        "Class 1": ["Class 1-!-9.jpg", "Class 1-!-10.jpg"],
+        "yes/no": ["no-!-0.jpg"],
+    }
+
+
+def test_teaching_a_project_keeps_neither_its_token_nor_its_copy(pack, tmp_path, temporary):
+    files = MANIFEST | {"fish-!-7.jpg": b"\xff\xd8\xff"}
+    for name in "ball", "fish":
+        for view in range(3):
+            Image.fromarray(draw_thing(name, view=view)).save(buffer := io.BytesIO(), "JPEG")
+            files[f"{name}-!-{view}.jpg"] = buffer.getvalue()
+    with as_folder(pack(files), Settings()) as folder:
+        assert not any(b"s3cret" in path.read_bytes() for path in folder.iterdir())
+    brain = Brain(tmp_path / "brain.json")
+    course = brain.enrol_folder(pack(files))
+    assert [each.path.name for each in course.skipped] == ["fish-!-7.jpg"]
+    assert brain.recognise(draw_thing("fish", view=3)).label == "fish"
+    assert b"s3cret" not in brain.path.read_bytes()
+    assert not any(temporary.iterdir())
+
+
+def test_unpacked_files_last_while_they_are_held(pack, temporary):
+    files = scan(pack({"cup/a": PICTURE})).concepts["cup"]
+    assert files.pictures[0].read_bytes() == PICTURE
+    del files
+    assert not any(temporary.iterdir())
+
+
+@pytest.mark.parametrize("name", ["../a", "cup/../../../a", "..\\a", "a/" * 40 + "a"])
+def test_nothing_is_written_outside(pack, tmp_path, name):
+    with pytest.raises(InputError, match="outside it or too deep"):
+        scan(pack({name: PICTURE}))
+    assert not list(tmp_path.rglob("a"))
+
+
+def test_a_link_is_not_followed(pack, tmp_path):
+    (tmp_path / "private.png").write_bytes(PICTURE)
+    link = zipfile.ZipInfo("cup/link")
+    link.external_attr = 0o120777 << 16
+    folder = scan(pack({link: str(tmp_path / "private.png"), "cup/a": PICTURE}))
+    assert names(folder) == {"cup": ["a"]}
+
+
+@pytest.mark.parametrize(
+    ("limit", "cause"),
+    [({"max_archive_entries": 1}, "has 2 entries"), ({"max_archive_bytes": 9000}, "0.01 MB")],
+)
+def test_limits(pack, limit, cause):
+    with pytest.raises(InputError, match=cause):
+        scan(pack({"cup/a": bytes(5000), "cup/b": bytes(5000)}), Settings(**limit))
+
+
+def test_what_cannot_be_unpacked_says_why(pack):
+    with pytest.raises(InputError, match="other than Deflate"):
+        scan(pack({"cup/a": PICTURE}, zipfile.ZIP_LZMA))
+    archive = pack({"cup/a": PICTURE})
+    data = bytearray(archive.read_bytes())
+    data[data.index(b"PK\1\2") + 8] |= 1
+    for changed, cause in (data, "needs a password"), (data[:50], "truncated zip"):
+        archive.write_bytes(changed)
+        with pytest.raises(InputError, match=cause):
+            scan(archive)
+
+
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=200)
+@given(edits=st.lists(st.tuples(st.integers(0, 200), st.integers(0, 255)), max_size=4))
+def test_a_corrupted_zip_is_a_folder_or_an_input_error(pack, edits):
+    archive = pack({"cup/a": PICTURE, "kéy/b": SOUND})
+    data = bytearray(archive.read_bytes())
+    for position, value in edits:
+        data[position] = value
+    archive.write_bytes(data)
+    with suppress(InputError):
+        assert scan(archive).concepts
