@@ -1,36 +1,59 @@
-"""Uploading a folder with its sub-folders, whose names Gradio's own upload drops."""
+"""Uploading a zip file, or a folder with its sub-folders, whose names Gradio's own upload drops."""
 
-import os
-import re
 import shutil
 from pathlib import Path
 
 import gradio as gr
 
+from config import Settings
 from errors import InputError
+from media.archives import is_archive, unpack
+from media.layouts import storable
 from tabs.shared import asset, served_folder, uploaded
 
-_UNSAFE = re.compile(r'[\x00-\x1f<>:"\\|?*]' if os.name == "nt" else r"\x00")
+_STYLE = """
+    .choices { display: flex; flex-wrap: wrap; align-items: center; gap: 8px; }
+    .skipped:not(:empty) { margin-top: 8px; }
+"""
 
 
 def folder_picker(text: str, *, elem_id: str) -> gr.HTML:
-    """A button. Give the `gr.EventData` of its `upload` event to `received_folder`."""
-    return gr.HTML(text, html_template="", js_on_load=asset("folder.js"), elem_id=elem_id)
+    """A button for a folder, and one for a zip.
+
+    Give the `gr.EventData` of its `upload` event to `received_folder`.
+    """
+    return gr.HTML(
+        text,
+        html_template="",
+        css_template=_STYLE,
+        js_on_load=asset("folder.js"),
+        elem_id=elem_id,
+    )
 
 
-def received_folder(event: gr.EventData) -> Path:
-    """The folder as it lay on the user's disk."""
+def received_folder(event: gr.EventData, settings: Settings | None = None) -> Path:
+    """The folder as it lay on the user's disk, or in their zip file."""
     root = served_folder()
     for file in event.files:
-        parts = [_UNSAFE.sub("_", part) for part in str(file["name"]).split("/")]
-        if len(parts) < 2 or {"", ".", ".."} & set(parts):
-            raise InputError(f"{file['name']} is not a file inside a folder. Choose a folder.")
-        source, target = uploaded(file["path"]), root.joinpath(*parts)
-        try:
-            target.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(source, target)
-        except OSError as error:
-            raise InputError(f"{file['name']} cannot be received: {error.strerror}.") from None
+        name, source = str(file["name"]), uploaded(file["path"])
+        if "/" not in name and is_archive(source):
+            try:
+                return unpack(source, root, settings or Settings())
+            finally:
+                source.unlink(missing_ok=True)  # uploads are served, and it may hold a manifest
+        _place(source, name, root)
     if (folder := next(root.iterdir(), None)) is None:
         raise InputError("That folder has no files. Choose another.")
     return folder
+
+
+def _place(source: Path, name: str, root: Path) -> None:
+    parts = name.split("/")
+    if len(parts) < 2 or {"", ".", ".."} & set(parts):
+        raise InputError(f"{name} is not a file inside a folder, nor a zip file. Choose either.")
+    target = root.joinpath(*map(storable, parts))
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(source, target)
+    except OSError as error:
+        raise InputError(f"{name} cannot be received: {error.strerror}.") from None

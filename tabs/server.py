@@ -5,14 +5,15 @@ import os
 import secrets
 import socket
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 import gradio as gr
+from gradio import http_server, profiling
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.middleware import Middleware
-from starlette.responses import PlainTextResponse
+from starlette.responses import PlainTextResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from config import Settings
@@ -21,6 +22,8 @@ from tabs.look import theme
 from tabs.shared import ASSETS, asset
 
 OWN_ADDRESS_ONLY = "default-src 'self' data: blob: 'unsafe-inline' 'unsafe-eval'"
+HONOURED_VARIABLES = {"GRADIO_ROOT_PATH"}  # the app's place behind a reverse proxy
+HEARTBEAT_ROUTE = "/gradio_api/heartbeat/"
 
 
 def is_loopback(host: str) -> bool:
@@ -51,29 +54,44 @@ def check_address(settings: Settings) -> None:
 
 @contextmanager
 def private_uploads() -> Iterator[None]:
-    """Gradio serves all of its temporary folder, which by default every Gradio app shares."""
-    with (
-        tempfile.TemporaryDirectory(prefix="babyai-", ignore_cleanup_errors=True) as folder,
-        _variable("GRADIO_TEMP_DIR", os.path.realpath(folder)),
-    ):
-        yield
+    """Build and serve the page in this block, where Gradio has one folder and no other settings.
+
+    Gradio serves all of its temporary folder, which by default every Gradio app shares, and its
+    variables can add other folders, origins, ports and routes.
+    """
+    http_server.should_watch = profiling.PROFILING_ENABLED = False  # these were read at import
+    ignored = {name for name in os.environ if name.startswith("GRADIO_")} - HONOURED_VARIABLES
+    with tempfile.TemporaryDirectory(prefix="babyai-", ignore_cleanup_errors=True) as folder:
+        served = dict.fromkeys(
+            ("GRADIO_TEMP_DIR", "GRADIO_EXAMPLES_CACHE"), os.path.realpath(folder)
+        )
+        with _environment(dict.fromkeys(ignored) | served):
+            yield
 
 
 @contextmanager
-def _variable(name: str, value: str) -> Iterator[None]:
-    before = os.environ.get(name)
-    os.environ[name] = value
+def _environment(changes: Mapping[str, str | None]) -> Iterator[None]:
+    """Set these variables for the block; None unsets one."""
+
+    def apply(values: Mapping[str, str | None]) -> None:
+        for name, value in values.items():
+            if value is None:
+                os.environ.pop(name, None)
+            else:
+                os.environ[name] = value
+
+    before = {name: os.environ.get(name) for name in changes}
+    apply(changes)
     try:
         yield
     finally:
-        del os.environ[name]
-        os.environ.update({} if before is None else {name: before})
+        apply(before)
 
 
 @contextmanager
 def serving(page: gr.Blocks, settings: Settings) -> Iterator[str]:
     """Serve the page from another thread, and give its address."""
-    with _variable("no_proxy", "*"):  # Gradio calls itself at the start, which a proxy would break
+    with _environment({"no_proxy": "*"}):  # Gradio calls itself, which a proxy would break
         address = _start(page, settings)
     try:
         yield address
@@ -88,21 +106,24 @@ def _start(page: gr.Blocks, settings: Settings) -> str:
         return password is not None and secrets.compare_digest(given.encode(), password)
 
     host = settings.host.strip("[]")
+    middleware = [Middleware(Fence, local=is_loopback(host)), Middleware(without_heartbeat)]
     page.queue(default_concurrency_limit=4)
     _, address, _ = page.launch(
         server_name=f"[{host}]" if ":" in host else host,
         server_port=settings.port,
         auth=admits if password else None,
         auth_message="Any user name will do. The password is the one BabyAI was started with.",
-        app_kwargs={"middleware": [Middleware(Fence, local=is_loopback(host))]},
-        max_file_size=max(settings.max_file_bytes, settings.max_brain_bytes),
+        app_kwargs={"middleware": middleware},
+        max_file_size=max(
+            settings.max_file_bytes, settings.max_brain_bytes, settings.max_archive_bytes
+        ),
         theme=theme(),
         css=asset("app.css"),
         favicon_path=ASSETS / "icon.svg",
         footer_links=[],
         prevent_thread_lock=True,
         quiet=True,
-        # Each of these could otherwise be switched on by a GRADIO_ variable.
+        # Gradio turns some of these on by default, or on a hosted notebook.
         share=False,
         ssr_mode=False,
         mcp_server=False,
@@ -110,6 +131,22 @@ def _start(page: gr.Blocks, settings: Settings) -> str:
         enable_monitoring=False,
     )
     return address
+
+
+def without_heartbeat(app: ASGIApp) -> ASGIApp:
+    """End at once the stream that each open page would otherwise hold for good.
+
+    A browser allows six connections to a host, so six pages would leave none for any request.
+    Gradio uses the stream to learn that a page has closed, which nothing here waits for.
+    """
+
+    async def route(scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "http" and HEARTBEAT_ROUTE in scope["path"]:
+            await Response(media_type="text/event-stream")(scope, receive, send)
+        else:
+            await app(scope, receive, send)
+
+    return route
 
 
 class Fence:

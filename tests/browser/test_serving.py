@@ -1,10 +1,15 @@
 """What the running app gives out over HTTP, and to whom."""
 
 import re
+import shutil
 import uuid
+import zipfile
 
 import httpx
 import pytest
+from playwright.sync_api import expect
+
+from brain import Brain
 
 
 @pytest.fixture
@@ -60,3 +65,68 @@ def test_other_sites_are_kept_out(client, app):
     assert posted.status_code == 403
     assert "only its own files" in client.get(f"gradio_api/file={app.url}config").text
     assert client.get("config").json()["analytics_enabled"] is False
+
+
+def test_ten_tabs_work(page, app, brain, open_tab):
+    brain.enrol("tea", senses={"taste": [0.5]})
+    page.reload()
+    open_tab(page, "Labs")  # drawing it makes Gradio's client reconsider its streams
+    expect(page.locator("#lab-extension")).to_be_attached()
+    for _ in range(9):
+        latest = page.context.new_page()
+        latest.goto(app.url)
+        expect(latest.locator("#known")).to_contain_text("tea")
+    brain.enrol("milk", senses={"taste": [0.9]})
+    page.bring_to_front()
+    open_tab(page, "Teach")
+    expect(page.locator("#known")).to_contain_text("milk")
+
+
+def choose(page, button, path):
+    with page.expect_file_chooser() as chooser:
+        page.locator("#folder").get_by_role("button", name=button).click()
+    chooser.value.set_files(path)
+
+
+def test_an_app_started_with_other_variables(start_app, open_page, starter, tmp_path):
+    """Several things at once, since starting an app is slow."""
+    private = tmp_path / "private"
+    private.mkdir()
+    (private / "notes.txt").write_text("mine")
+    folders = ["ALLOWED_PATHS", "EXAMPLES_CACHE", "TEMP_DIR", "WATCH_DIRS"]
+    switches = ["VIBE_MODE", "PROFILING", "LOCAL_DEV_MODE", "NUM_WORKERS"]
+    (uploads := tmp_path / "uploads").mkdir()
+    app = start_app(
+        **{f"GRADIO_{name}": str(private) for name in folders},
+        **{f"GRADIO_{name}": "1" for name in switches},
+        **{f"BABYAI_MAX_{name}_BYTES": "2000000" for name in ("FILE", "BRAIN", "ARCHIVE")},
+        TMPDIR=str(uploads),
+    )
+    with httpx.Client(base_url=app.url, trust_env=False, timeout=90) as client:
+        assert client.get(f"gradio_api/file={private}/notes.txt").status_code == 403
+        assert client.get("gradio_api/profiling/summary").status_code == 404
+        config = client.get("config", headers={"origin": "null"})
+        assert "access-control-allow-origin" not in config.headers
+        assert config.json()["vibe_mode"] is config.json()["dev_mode"] is False
+
+    folder = shutil.copytree(starter.lessons / "fish", tmp_path / ".things/fish").parent
+    (folder / "fish/<b>film.mov").write_bytes(bytes(3_000_000))
+    (folder / ".git").mkdir()
+    for secret in ".git/config", "manifest.json":
+        (folder / secret).write_text("s3cret")
+    page = open_page(app)
+    page.get_by_role("button", name="Teach a whole folder").click()
+    choose(page, "Choose a folder", folder)
+    expect(page.locator("#course")).to_contain_text("Learnt 1 concept")
+    expect(page.locator("#folder li")).to_have_text(re.compile("<b>film.mov: it is too large"))
+
+    with zipfile.ZipFile(project := tmp_path / "project.tm", "w") as archive:
+        archive.writestr("manifest.json", "s3cret")
+        archive.write(starter.pictures[0], "ball-!-0.jpg")
+        archive.write(starter.pictures[2], "star-!-0.jpg")
+    choose(page, "Choose a zip", project)
+    expect(page.locator("#course")).to_contain_text("Learnt 2 concepts")
+    assert Brain(app.brain_json).labels == ["fish", "ball", "star"]
+    served = [path for path in uploads.rglob("*") if path.is_file()]
+    assert served
+    assert not any(b"s3cret" in path.read_bytes() for path in served)
