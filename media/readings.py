@@ -1,8 +1,9 @@
 """Readings of an added sense (taste, touch, any vector): from code, typed, or in a CSV file."""
 
 import re
-from collections import Counter
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -12,20 +13,21 @@ from config import Settings
 from errors import InputError
 from media import labels
 from media.file_formats import FilePath, display_name
-from media.spreadsheets import Row, decimal_mark, is_number, parse_number, read_rows
+from media.spreadsheets import Row, decimal_mark, is_number, parse_numbers, read_rows
+from media.table_headers import MISSING, label_heading, receptor_names, split_header
 
 MAX_MAGNITUDE = 1e12  # squares of differences, summed over receptors, stay far inside float32
-LABEL_HEADINGS = ("label", "concept", "name", "class")
 TOTAL_LABELS = ("total", "totals", "grand total")  # what spreadsheets call their summary row
 
 _EXAMPLE = "Give numbers such as 0.7, 0.2."
-_MISSING = {"nan", "na", "n/a", "#n/a", "null", "inf", "-inf", "#div/0!", "#value!", "#ref!"}
+_NUMERALS = re.compile(r"[-+\d.,\s]+")
 
 
 @dataclass(frozen=True)
 class Reading:
     label: str | None
     values: list[float]
+    headings: tuple[str, ...] = field(default=(), compare=False)  # one for each value, or none
 
 
 def as_vector(values: Any, settings: Settings) -> FloatArray:
@@ -55,9 +57,8 @@ def parse_reading(text: str) -> list[float]:
     if not body:
         raise InputError(f"The reading is empty. {_EXAMPLE}")
     cells = _split_typed(body, bracketed=text.lstrip().startswith(("[", "(")))
-    mark = decimal_mark(cells)
     try:
-        return [parse_number(cell, mark) for cell in cells]
+        return parse_numbers(cells, decimal_mark(cells))
     except InputError as error:
         raise InputError(f"In the reading {text[:40]!r}, {error}") from None
 
@@ -65,19 +66,21 @@ def parse_reading(text: str) -> list[float]:
 def read_table(path: FilePath, settings: Settings) -> list[Reading]:
     """One reading for each row of a CSV file. A title, a header and a label column are optional."""
     name = display_name(path)
-    header, rows = _split_header(read_rows(path))
+    header, rows = split_header(read_rows(path), name)
     if not rows:
         raise InputError(f"{name} has no numbers. Give one reading a row, such as lemon,0.7,0.2.")
-    label_column = _label_column(header, rows)
     width = len(header.cells)
-    if width == 1 or _label_heading(header) is None:  # then it may be a title
+    if width == 1 or label_heading(header) is None:  # then it may be a title
         width = max(width, len(rows[0].cells))
     if width > settings.max_receptors + 2:
         raise InputError(f"{name} has {width:,} columns. Give at most {settings.max_receptors:,}.")
-    columns = [c for c in range(width) if c != label_column and _holds_values(c, header, rows)]
-    mark = decimal_mark(
-        cell for row in rows for column, cell in enumerate(row.cells) if column != label_column
-    )
+    filled = _filled_cells(rows)
+    label_column = _label_column(header, filled)
+    filled = {column: cells for column, cells in filled.items() if column != label_column}
+    columns = [c for c in range(width) if c in filled and _holds_values(c, filled[c], header, rows)]
+    headings = receptor_names(_headings(header, columns, width, label_column))
+    mark = decimal_mark(cell for cells in filled.values() for cell in cells)
+    label_of = cache(lambda cell: _label(cell, settings))
     readings = []
     for row in rows:
         try:
@@ -86,12 +89,13 @@ def read_table(path: FilePath, settings: Settings) -> list[Reading]:
                     f"the row has more cells than the {width} expected. "
                     "Write decimals with a point, and give every column a heading."
                 )
-            values = [parse_number(row[column], mark) for column in columns]
-            as_vector(values, settings)
-            label = None if label_column is None else _label(row[label_column], settings)
+            values = parse_numbers([row[column] for column in columns], mark)
+            if not readings or max(map(abs, values)) > MAX_MAGNITUDE:  # rows are of one length
+                as_vector(values, settings)
+            label = None if label_column is None else label_of(row[label_column])
         except InputError as error:
             raise InputError(f"{name}, line {row.line}: {error}") from None
-        readings.append(Reading(label, values))
+        readings.append(Reading(label, values, headings))
     return readings[:-1] if _ends_in_total(readings) else readings
 
 
@@ -110,53 +114,49 @@ def _split_typed(body: str, *, bracketed: bool) -> list[str]:
     )
 
 
-def _split_header(rows: list[Row]) -> tuple[Row, list[Row]]:
-    """The data starts at the first row with a number; the header is the row above it."""
-    header = Row(0, [])
-    for index, row in enumerate(rows):
-        is_title = len(row.cells) == 1 < len(rows[-1].cells) and not _is_data(rows[index + 1])
-        if _is_data(row) and not is_title:
-            return header, rows[index:]
-        header = row
-    return header, []
+def _filled_cells(rows: list[Row]) -> dict[int, list[str]]:
+    """The cells of each column that are not empty. A short row costs only what it holds."""
+    filled = defaultdict(list)
+    for row in rows:
+        for column, cell in enumerate(row.cells):
+            if cell:
+                filled[column].append(cell)
+    return filled
 
 
-def _is_data(row: Row) -> bool:
-    if _label_heading(row) is not None:  # a header may number its receptors: name,1,2
-        return any(is_number(cell) and not cell.isdigit() for cell in row.cells)
-    return any(is_number(cell) or cell.casefold() in _MISSING for cell in row.cells)
-
-
-def _label_heading(row: Row) -> int | None:
-    cells = [cell.casefold() for cell in row.cells]
-    return next((cells.index(heading) for heading in LABEL_HEADINGS if heading in cells), None)
-
-
-def _label_column(header: Row, rows: list[Row]) -> int | None:
-    """The column so headed, else the first that holds words."""
-    if (headed := _label_heading(header)) is not None:
+def _label_column(header: Row, filled: dict[int, list[str]]) -> int | None:
+    """The column so headed, else the first that holds mostly words."""
+    if (headed := label_heading(header)) is not None:
         return headed
-    words = Counter(
-        column
-        for row in rows
-        for column, cell in enumerate(row.cells)
-        if cell and not re.fullmatch(r"[-+\d.,\s]+", cell) and not is_number(cell)
-        if cell.casefold() not in _MISSING
-    )
-    filled = Counter(column for row in rows for column, cell in enumerate(row.cells) if cell)
-    return min((column for column in words if 2 * words[column] > filled[column]), default=None)
+    is_word = cache(_is_word)
+    for column, cells in sorted(filled.items()):
+        is_numerals = _NUMERALS.fullmatch("".join(cells))
+        if not is_numerals and 2 * sum(map(is_word, cells)) > len(cells):
+            return column
+    return None
 
 
-def _holds_values(column: int, header: Row, rows: list[Row]) -> bool:
-    """False for notes, an empty column, and the unheaded row numbers that pandas and R write."""
-    cells = [row[column] for row in rows]
-    is_notes = not any(re.search(r"\d", cell) or cell.casefold() in _MISSING for cell in cells)
-    if is_notes and _label_heading(header) is not None:  # otherwise they might be the labels
+def _is_word(cell: str) -> bool:
+    return not (_NUMERALS.fullmatch(cell) or is_number(cell) or cell.casefold() in MISSING)
+
+
+def _holds_values(column: int, cells: list[str], header: Row, rows: list[Row]) -> bool:
+    """False for notes, and for the unheaded row numbers that pandas and R write."""
+    is_notes = not any(re.search(r"\d", cell) or cell.casefold() in MISSING for cell in cells)
+    if is_notes and label_heading(header) is not None:  # otherwise they might be the labels
         return False
     if column == 0 and header.cells and not header[0] and header[len(rows[0].cells) - 1]:
         counts = [str(number) for number in range(len(rows) + 1)]
-        return any(cells) and cells not in (counts[:-1], counts[1:])
-    return any(cells)
+        return cells not in (counts[:-1], counts[1:])
+    return True
+
+
+def _headings(header: Row, columns: list[int], width: int, label_column: int | None) -> list[str]:
+    """The heading of each column of values; none if what stands above them is only a title."""
+    if len(header.cells) == width - 1 > 1 and label_column == 0:  # R gives the labels no heading
+        return [header[column - 1] for column in columns]
+    is_title = len(header.cells) <= max(columns, default=0) or len(header.cells) == 1 < width
+    return [] if is_title else [header[column] for column in columns]
 
 
 def _ends_in_total(readings: list[Reading]) -> bool:

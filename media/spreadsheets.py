@@ -26,9 +26,10 @@ _NUMBERS = {
     )
     for mark, other in (".,", ",.")
 }
+_PLAIN_CHARACTERS = {mark: re.compile(rf"[-+0-9eE{mark}]*") for mark in ".,"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Row:
     line: int
     cells: list[str]  # trimmed, without the empty ones at the end
@@ -61,8 +62,19 @@ def is_number(cell: str) -> bool:
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The one decimal mark that these cells prove to be in use, if there is one."""
-    proven = {marks for marks in map(_possible_marks, cells) if len(marks) == 1}
-    return proven.pop() if len(proven) == 1 else None
+    distinct = set(cells)
+    proven = [mark for mark, other in (".,", ",.") if _is_proven(mark, other, distinct)]
+    return proven[0] if len(proven) == 1 else None
+
+
+def parse_numbers(cells: list[str], mark: str | None) -> list[float]:
+    """`parse_number` of each cell, and many times quicker where all are plain numbers."""
+    if _PLAIN_CHARACTERS[mark or "."].fullmatch("".join(cells)):
+        try:
+            return [float(cell.replace(",", ".")) for cell in cells]
+        except ValueError:
+            pass
+    return [parse_number(cell, mark) for cell in cells]
 
 
 def parse_number(cell: str, mark: str | None) -> float:
@@ -78,6 +90,11 @@ def parse_number(cell: str, mark: str | None) -> float:
     mark = mark if mark and mark in marks else marks[0]
     digits = re.sub(rf"[^\d{mark}eE+-]", "", _plain(cell)).replace(",", ".")
     return float(digits) / 100 if _plain(cell).endswith("%") else float(digits)
+
+
+def _is_proven(mark: str, other: str, cells: set[str]) -> bool:
+    telling = (c for c in cells if mark in c or c.count(other) > 1 or not c.isascii())
+    return any(_possible_marks(cell) == mark for cell in telling)
 
 
 def _possible_marks(cell: str) -> str:

@@ -46,7 +46,7 @@ class AddedSense(Encoder):
         shared = min(self.receptors, len(scales))
         scales[:shared] = self._scales[:shared]
         steps = (readings[1:] - readings[0]) / scales
-        return np.sqrt(np.nanmean(steps**2, axis=1)) + self.floor
+        return np.sqrt(_mean(steps**2, axis=1)) + self.floor
 
     def merge(self, code: FloatArray, new: FloatArray, step: float) -> FloatArray:
         """A receptor that only one side has is taken as it is."""
@@ -61,12 +61,19 @@ class AddedSense(Encoder):
 def _scales(concepts: Sequence[FloatArray]) -> FloatArray:
     """While concepts are few, a receptor's own size stands in for its spread between them."""
     readings = _side_by_side(concepts)
-    size = np.sqrt(np.nanmean(readings**2, axis=0))
+    size = np.sqrt(_mean(readings**2, axis=0))
     # A receptor that rests near zero is not thereby a very fine one.
     guess = 0.5 * np.maximum(size, min(1.0, size.max() or 1.0))
     trust = 1 - 1 / np.isfinite(readings).sum(0)
-    measured = np.maximum(np.nanstd(readings, axis=0), 0.3 * guess)
+    spread = np.sqrt(_mean((readings - _mean(readings, axis=0)) ** 2, axis=0))
+    measured = np.maximum(spread, 0.3 * guess)
     return measured**trust * guess ** (1 - trust) + TINY
+
+
+def _mean(table: FloatArray, *, axis: int) -> FloatArray:
+    """np.nanmean, without the overhead that would be most of a small reading's cost."""
+    present = ~np.isnan(table)
+    return table.sum(axis, where=present) / present.sum(axis)
 
 
 def _side_by_side(readings: Sequence[FloatArray]) -> FloatArray:

@@ -2,12 +2,13 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from config import Settings
 from errors import InputError
 from media.readings import Reading, as_vector, parse_reading, read_table
+from media.spreadsheets import Row, parse_number, parse_numbers
 
 SETTINGS = Settings()
 TASTES = [Reading("lemon", [0.7, 0.2]), Reading("café", [-1.5, 3])]
@@ -88,6 +89,9 @@ def test_encodings(read, encoding):
         '"0,7","0,2",lemon\n"-1,5",3,café',
         ",label,0,1\n0,lemon,0.7,0.2\n1,café,-1.5,3",
         "Name,400,500\nlemon,0.7,0.2\ncafé,-1.5,3",
+        "Sample ID,400.5,500.5\nlemon,0.7,0.2\ncafé,-1.5,3",
+        "Spectra\nlabel,0.4,0.5\nlemon,0.7,0.2\ncafé,-1.5,3",
+        ",0,1\nlemon,0.7,0.2\ncafé,-1.5,3",
     ],
 )
 def test_tables_as_spreadsheets_save_them(read, text):
@@ -128,6 +132,81 @@ def test_single_rows(read, text, label, values):
 def test_errors_name_the_line_and_value(read, text, cause):
     with pytest.raises(InputError, match=f"tastes.csv.* {cause}"):
         read(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "first"),
+    [
+        ("label,a,b\nclass,1,2\nlemon,3,4", Reading("class", [1, 2])),
+        ("fruit,a,b\nname,400,500\nlemon,3,4", Reading("name", [400, 500])),
+        ("class,0.7,0.2\nlemon,3,4", Reading("class", [0.7, 0.2])),
+        ("lemon,0,1\nhoney,0.9,0.1", Reading("lemon", [0, 1])),
+        ("big,10,20\nsmall,1,2", Reading("big", [10, 20])),
+        ("up,1,2,3,4\ndown,4,3,2,1", Reading("up", [1, 2, 3, 4])),
+        ("10,20,30,40\n11.5,19,33,41", Reading(None, [10, 20, 30, 40])),
+        ("1,2,3\n5,1,7", Reading(None, [1, 2, 3])),
+        (",0,1\n0,3,4\n1,5,6", Reading(None, [3, 4])),
+        ("0,1,2,3\n0.5,0.2,0.1,0.9", Reading(None, [0.5, 0.2, 0.1, 0.9])),
+        ("400,450,500,550\n5,2,1,9", Reading(None, [5, 2, 1, 9])),
+    ],
+)
+def test_where_the_readings_begin(read, text, first):
+    assert read(text)[0] == first
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "class,1,2\nlemon,3,4",
+        "0,1\n0.5,0.2",
+        "0,1,2\n5,1,7",
+        "450,550\n0.5,0.2",
+        "fruit,450,550\nlemon,12,30",
+        "fruit,450,500,550,600\nlemon,1200,300,700,40",
+    ],
+)
+def test_a_doubtful_first_line_is_named(read, text):
+    with pytest.raises(InputError, match=r"line 2: .* may be a header or a reading"):
+        read(f"\n{text}")
+
+
+@pytest.mark.parametrize(
+    ("text", "headings"),
+    [
+        ("note,Sour ,label,SWEET\nfresh,1,lemon,2", ("sour", "sweet")),
+        ("sour,sweet\nlemon,1,2", ("sour", "sweet")),
+        ("sour,sweet\n1,2,lemon", ("sour", "sweet")),
+        ("label;450,0;550,5\nlemon;1;2", ("450", "550.5")),
+        ("label,x,x,,y\nlemon,1,2,3,4", ("x", "x #2", "unnamed", "y")),
+        ("weight\n1\n2", ("weight",)),
+        ("label,0,1\nlemon,1,2", ()),
+        ("Tastes\nlemon,1,2", ()),
+        ("Tastes\n1,lemon", ()),
+        ("lemon,1,2", ()),
+    ],
+)
+def test_headings(read, text, headings):
+    assert read(text)[0].headings == headings
+
+
+def test_the_work_grows_with_the_cells_and_not_with_the_header(read, monkeypatch):
+    visits, visit = [], Row.__getitem__
+    monkeypatch.setattr(Row, "__getitem__", lambda row, at: visits.append(at) or visit(row, at))
+    header = ",".join(["label", *(f"r{number}" for number in range(4000))])
+    assert len(read(header + "\na,1" * 100)) == 100
+    assert len(visits) < 1000
+
+
+@given(st.lists(st.text("0159.,-e", min_size=1, max_size=7), min_size=1, max_size=3))
+@settings(max_examples=500)
+def test_the_quick_way_agrees_with_the_careful_one(cells):
+    def outcome(parse):
+        with suppress(InputError):
+            return parse()
+
+    for mark in None, ".", ",":
+        careful = outcome(lambda mark=mark: [parse_number(cell, mark) for cell in cells])
+        assert outcome(lambda mark=mark: parse_numbers(cells, mark)) == careful
 
 
 def test_a_code_page_matters_only_in_labels(read):
