@@ -30,9 +30,11 @@ from recognition.recogniser import Recogniser
 from senses import HEARING, VISION, stimuli
 from senses.stimuli import Image, Images, Readings, Stimuli, Voice, Voices
 from signals.cue import Cue
+from signals.threads import one_blas_thread
 from speech.articulation import Word
 from speech.speech_controls import Method
 from store import FileStore, Store, read_brain, write_brain
+from store.event_log import EventLog
 from store.keeper import Keeper
 from synthesis import Controls, Practice, SelfEvaluation, Speech
 from teaching import editing, learning
@@ -60,6 +62,7 @@ class Brain:
         settings = settings or Settings()
         store = Store() if self.path is None else FileStore(self.path, settings)
         self._keeper, self._clock = Keeper(store, settings, clock), clock
+        self._log = EventLog(clock)
 
     # What it knows
 
@@ -111,6 +114,7 @@ class Brain:
 
     # Asking
 
+    @one_blas_thread()
     def perceive(
         self,
         image: Image | None = None,
@@ -127,6 +131,7 @@ class Brain:
             )
         return first
 
+    @one_blas_thread()
     def recognise(
         self,
         image: Image | None = None,
@@ -141,7 +146,9 @@ class Brain:
         """Name what is shown, said or sensed. T, τ and k apply to this question alone."""
         given = self.perceive(image, voice, senses=senses, cue=cue)
         recogniser = self.recogniser()
-        return recogniser.answer(given, recogniser.settings_with(temperature, threshold, top_k))
+        answer = recogniser.answer(given, recogniser.settings_with(temperature, threshold, top_k))
+        self._log.answered(answer, recogniser.settings)
+        return answer
 
     def recogniser(self) -> Recogniser:
         """The recogniser of the memory as it is now, for a look at its prototypes."""
@@ -155,6 +162,7 @@ class Brain:
 
     # Teaching
 
+    @one_blas_thread()
     def enrol(
         self,
         label: str,
@@ -168,6 +176,7 @@ class Brain:
         rounds = stimuli.gather(image, voice, senses, cue, self.settings)
         return self._teach(label, rounds, "taught")
 
+    @one_blas_thread()
     def confirm(
         self,
         label: str,
@@ -181,6 +190,7 @@ class Brain:
         rounds = stimuli.gather(image, voice, senses, cue, self.settings)
         return self._teach(label, rounds, "confirmed")
 
+    @one_blas_thread()
     def reject(
         self,
         label: str,
@@ -238,9 +248,11 @@ class Brain:
         """Say the name as it was heard. Nothing is written: see `save_speech`."""
         controls = Controls(method=method, pitch=pitch, formant=formant, tilt=tilt, speed=speed)
         tuning = self.concept(label).tuning
-        return synthesis.synthesise(
+        speech = synthesis.synthesise(
             self._word(label), self.settings, controls=controls, tuning=tuning
         )
+        self._log.spoke(label, speech, self.settings)
+        return speech
 
     def save_speech(self, label: str, speech: Speech) -> Path:
         """Write mem/speech_<label>_<time>.wav."""
@@ -364,8 +376,10 @@ class Brain:
             return after
 
         self._keeper.change(f"{'teaching' if role == 'taught' else 'confirming'} “{label}”", teach)
+        self._log.taught(lessons, self.settings)
         return lessons[0]
 
+    @one_blas_thread()
     def _teach_all(self, course: Lessons, source: FilePath) -> list[Lesson]:
         lessons = []
 
@@ -380,6 +394,7 @@ class Brain:
             return memory
 
         self._keeper.change(f"teaching {Path(source).name}", teach)
+        self._log.taught(lessons, self.settings)
         return lessons
 
     def _known(self, memory: Memory, label: str) -> str:

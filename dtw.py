@@ -1,9 +1,17 @@
-"""Dynamic time warping (Sakoe and Chiba, 1978), compiled."""
+"""Dynamic time warping (Sakoe and Chiba, 1978), compiled: whole, open-ended and local.
+
+librosa's aligns one pair in a call, and an answer needs a hundred at once.
+"""
+
+from functools import lru_cache
 
 import numpy as np
 
 from arrays import FloatArray, IntArray
 from signals.compiled import compiled
+
+CACHED_CELLS = 8192
+UNREACHABLE = np.float32(1e9)  # finite, so that the loops may be vectorised
 
 
 def euclidean_costs(first: FloatArray, second: FloatArray) -> FloatArray:
@@ -27,6 +35,53 @@ def path_costs(costs: FloatArray) -> FloatArray:
     return _totals(np.ascontiguousarray(costs, dtype=np.float32)) / sum(costs.shape[1:])
 
 
+def banded_costs(
+    similarity: FloatArray, handicaps: FloatArray, windows: IntArray, *, band: int, penalty: float
+) -> tuple[FloatArray, FloatArray, IntArray]:
+    """Align the best of several readings with each of many templates, all of n frames.
+
+    similarity is (template frames, readings, heard frames, templates), and a frame costs 1 less
+    it. Paths keep within `band` frames of the diagonal, and a step off it costs `penalty` more.
+    Returns, for each template, the cost per frame; that of the path's worst stretch of
+    `windows` frames; and the reading, whose costs were multiplied by its handicap.
+    """
+    return _banded(
+        np.ascontiguousarray(similarity, np.float32),
+        np.asarray(handicaps, np.float32),
+        np.asarray(windows, np.int64),
+        band,
+        np.float32(penalty),
+    )
+
+
+def open_ended(costs: FloatArray, pace: float, *, penalty: float) -> tuple[FloatArray, IntArray]:
+    """Match a whole template anywhere in a stream, given (template, stream) frame costs.
+
+    A template frame usually lasts `pace` stream frames; half or twice that costs `penalty`.
+    Returns, for each stream frame, the cost per frame of the best match that ends there, and
+    where that match starts.
+    """
+    steps = np.arange(int(pace / 2), int(2 * pace) + 2)
+    extra = penalty * (np.log2((steps + 0.5) / (pace + 0.5))) ** 2
+    return _open_ended(np.ascontiguousarray(costs, np.float32), steps, extra.astype(np.float32))
+
+
+def local_alignments(gains: FloatArray, count: int) -> list[tuple[float, slice, slice]]:
+    """Stretches that two sequences share, best first (Smith and Waterman, 1981).
+
+    gains is (n, m): above 0 where two frames are alike. Either may run up to twice as fast as
+    the other. Each result is the summed gain and the frames of both; none overlap in the first.
+    """
+    gains, found = np.array(gains, np.float32), []
+    for _ in range(count):
+        score, top, bottom, left, right = _best_local(gains)
+        if score <= 0:
+            break
+        found.append((score, slice(top, bottom), slice(left, right)))
+        gains[top:bottom] = -UNREACHABLE
+    return found
+
+
 def warp(frames: FloatArray, path: IntArray) -> FloatArray:
     """Move (n, d) frames onto the path's second axis, averaging those that share a place."""
     source, target = path.T
@@ -37,17 +92,25 @@ def warp(frames: FloatArray, path: IntArray) -> FloatArray:
 
 def stretch(frames: FloatArray, length: int) -> FloatArray:
     """Resample (n, d) frames uniformly to (length, d)."""
-    position = np.linspace(0, len(frames) - 1, length, dtype=np.float32)
-    # A kernel as wide as the step averages, rather than skips, frames when it shortens.
-    width = max(1.0, len(frames) / length)
-    distance = np.abs(position[:, None] - np.arange(len(frames), dtype=np.float32))
-    weights = np.maximum(0, 1 - distance / width)
-    return weights / weights.sum(1, keepdims=True) @ frames
+    weights = _short_resampling if len(frames) * length <= CACHED_CELLS else _resampling
+    return weights(len(frames), length) @ frames
 
 
 def align_to_canonical(frames: FloatArray, canonical: FloatArray) -> FloatArray:
     """Warp (n, d) frames onto the timeline of a (length, d) prototype. Haider 2025, 3.6.1."""
     return warp(frames, align(euclidean_costs(frames, canonical))[1])
+
+
+def _resampling(count: int, length: int) -> FloatArray:
+    position = np.linspace(0, count - 1, length, dtype=np.float32)
+    # A kernel as wide as the step averages, rather than skips, frames when it shortens.
+    width = max(1.0, count / length)
+    distance = np.abs(position[:, None] - np.arange(count, dtype=np.float32))
+    weights = np.maximum(0, 1 - distance / width)
+    return weights / weights.sum(1, keepdims=True)
+
+
+_short_resampling = lru_cache(maxsize=256)(_resampling)
 
 
 @compiled()
@@ -90,3 +153,87 @@ def _backtrack(costs: FloatArray) -> tuple[float, IntArray]:
         else:
             j -= 1
     return float(total[-1, -1]), path[step:]
+
+
+@compiled(fastmath=True)
+def _banded(
+    similarity: FloatArray, handicaps: FloatArray, windows: IntArray, band: int, penalty: np.float32
+) -> tuple[FloatArray, FloatArray, IntArray]:
+    n, readings, _, templates = similarity.shape
+    totals = np.empty((readings, n + 1, n + 1, templates), np.float32)
+    for reading in range(readings):
+        _accumulate_banded(similarity, reading, band, penalty, totals[reading])
+    mean, worst = np.empty(templates, np.float32), np.empty(templates, np.float32)
+    chosen, spent = np.zeros(templates, np.int64), np.zeros(2 * n + 1, np.float32)
+    for k in range(templates):
+        best = chosen[k] = np.argmin(totals[:, n, n, k] * handicaps)
+        total, i, j = totals[best], n, n
+        while i > 0 and j > 0:  # spent[i + j] is the cost of the path as far as (i, j)
+            cost = 1 - similarity[i - 1, best, j - 1, k]
+            spent[i + j], spent[i + j - 1] = total[i, j, k], total[i, j, k] - cost
+            up, left = total[i - 1, j, k], total[i, j - 1, k]
+            diagonal = total[i - 1, j - 1, k] + cost <= min(up, left) + penalty
+            i, j = i - (diagonal or up < left), j - (diagonal or up >= left)
+        width, most = 2 * min(max(windows[k], 1), n), np.float32(0)
+        for start in range(2 * n + 1 - width):
+            most = max(most, spent[start + width] - spent[start])
+        mean[k], worst[k] = handicaps[best] * spent[-1] / (2 * n), handicaps[best] * most / width
+    return mean, worst, chosen
+
+
+@compiled(fastmath=True)
+def _accumulate_banded(
+    similarity: FloatArray, reading: int, band: int, penalty: np.float32, total: FloatArray
+) -> None:
+    """Templates are the innermost axis, so that one instruction serves many."""
+    n = len(similarity)
+    total[0] = UNREACHABLE
+    total[0, 0] = 0
+    for i in range(n):
+        first, stop = max(0, i - band), min(n, i + band + 1)
+        total[i + 1, first] = UNREACHABLE
+        total[i + 1, min(stop + 1, n)] = UNREACHABLE
+        for j in range(first, stop):
+            diagonal, up, left = total[i, j], total[i, j + 1], total[i + 1, j]
+            here, alike = total[i + 1, j + 1], similarity[i, reading, j]
+            for k in range(len(here)):
+                cost = np.float32(1) - alike[k]
+                here[k] = cost + min(diagonal[k] + cost, min(up[k], left[k]) + penalty)
+
+
+@compiled(fastmath=True)
+def _open_ended(
+    costs: FloatArray, steps: IntArray, extra: FloatArray
+) -> tuple[FloatArray, IntArray]:
+    length = costs.shape[1]
+    total, starts = costs[0].copy(), np.arange(length).astype(np.int32)
+    for row in costs[1:]:
+        best, origin = np.full(length, UNREACHABLE), np.zeros(length, np.int32)
+        for index, step in enumerate(steps):
+            to, to_origin = best[step:], origin[step:]
+            for t in range(length - step):
+                cost = total[t] + extra[index]
+                to_origin[t] = starts[t] if cost < to[t] else to_origin[t]
+                to[t] = min(cost, to[t])
+        total, starts = best + row, origin
+    return total / np.float32(len(costs)), starts
+
+
+@compiled()
+def _best_local(gains: FloatArray) -> tuple[float, int, int, int, int]:
+    n, m = gains.shape
+    score, origin = np.zeros((n + 2, m + 2), np.float32), np.zeros((n + 2, m + 2), np.int64)
+    best = (0.0, 0, 0, 0, 0)
+    for i in range(n):
+        for j in range(m):
+            before, start = 0.0, i * m + j
+            for down, across in (1, 1), (2, 1), (1, 2):
+                reached = score[i + 2 - down, j + 2 - across]
+                if reached > 0 and down != across:  # the frame that the step passes over
+                    reached += gains[i + 1 - down, j + 1 - across] / 2
+                if reached > before:
+                    before, start = reached, origin[i + 2 - down, j + 2 - across]
+            score[i + 2, j + 2], origin[i + 2, j + 2] = before + gains[i, j], start
+            if before + gains[i, j] > best[0]:
+                best = (before + gains[i, j], start // m, i + 1, start % m, j + 1)
+    return best

@@ -1,12 +1,12 @@
 """The cochlea: a sound becomes a tonotopic sheet, the word in it is found, and bands spike."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from arrays import EPSILON, BoolArray, FloatArray, decibels
+from arrays import EPSILON, BoolArray, FloatArray, Span, decibels
 from config import Settings
 from errors import NoSpeechError
 from media import Sound, load_sound
@@ -23,6 +23,7 @@ COCHLEA_SETTINGS = (
     "sample_rate",
     "use_mel_frontend",
 )
+SHORTEST_FRAMES = 3  # of a word
 INHIBITION_BANDS = 2  # a band spikes only if it beats this many neighbours on each side
 SPIKE_RANGE_DB = 40  # the spike threshold is a share of this range below the frame's peak
 
@@ -36,6 +37,8 @@ class Cochleagram:
     noise: FloatArray  # (bands,) amplitude of its steady background
     span: slice  # the frames that hold the word
     settings: Settings
+    bursts: tuple[slice, ...] = ()  # every stretch of sound, in order; faint ones lie outside span
+    utterance: slice | None = None  # what `span` was, before it was narrowed to one word
 
     @property
     def band_hz(self) -> FloatArray:
@@ -45,6 +48,23 @@ class Cochleagram:
     def duration(self) -> float:
         """Length of the word in seconds."""
         return (self.span.stop - self.span.start) * self.settings.hop_seconds
+
+    @property
+    def seconds(self) -> Span:
+        """When the word starts and ends."""
+        hop = hop_length(self.settings) / self.sound.sample_rate
+        length = len(self.sound.samples) / self.sound.sample_rate
+        return round(self.span.start * hop, 4), round(min(self.span.stop * hop, length), 4)
+
+    @property
+    def whole(self) -> "Cochleagram":
+        """The recording with all that was said as its word."""
+        if self.utterance is None:
+            return self
+        span = slice(
+            min(self.span.start, self.utterance.start), max(self.span.stop, self.utterance.stop)
+        )
+        return replace(self, span=span, utterance=None)
 
     @cached_property
     def word(self) -> FloatArray:
@@ -66,7 +86,31 @@ class Cochleagram:
         """The same recording as an ear with other settings hears it."""
         if all(getattr(settings, key) == getattr(self.settings, key) for key in COCHLEA_SETTINGS):
             return self
-        return hear(load_sound(self.sound, settings), settings)
+        heard = hear(load_sound(self.sound, settings), settings)
+        return heard.at(self.seconds) if self.utterance else heard
+
+    def within(self, frames: slice) -> "Cochleagram":
+        """The recording with these frames as its word."""
+        start = max(0, min(frames.start, len(self.sheet) - SHORTEST_FRAMES))
+        span = slice(start, min(max(frames.stop, start + SHORTEST_FRAMES), len(self.sheet)))
+        if span == self.span:
+            return self
+        return replace(self, span=span, utterance=self.utterance or self.span)
+
+    def at(self, seconds: Span) -> "Cochleagram":
+        """The recording with this stretch as its word, such as an answer's span."""
+        start, end = np.array(seconds) * self.sound.sample_rate / hop_length(self.settings)
+        if seconds == self.seconds:
+            return self
+        return self.within(slice(round(start), int(np.ceil(end - 0.05))))
+
+    def cut(self, frames: slice, word: slice) -> "Cochleagram":
+        """These frames as a recording of their own, with the word that lies within them."""
+        hop, start = hop_length(self.settings), frames.start
+        sound = replace(self.sound, samples=self.sound.samples[start * hop : frames.stop * hop])
+        inside = [each for each in self.bursts if word.start <= each.start < word.stop]
+        span, *bursts = (slice(each.start - start, each.stop - start) for each in (word, *inside))
+        return Cochleagram(sound, self.sheet[frames], self.noise, span, self.settings, (*bursts,))
 
     def clip(self, margin_seconds: float = 0.0) -> FloatArray:
         """The word's samples. Frame t is centred on sample t * hop."""
@@ -86,10 +130,10 @@ def hear(sound: Sound, settings: Settings, *, known_word: bool = False) -> Cochl
         level = f"its loudest part is {loudest:.0f} dBFS" if loudest > -200 else "it is silent"
         raise _no_speech(sound, level)
     sheet = tonotopic_sheet(sound.samples, settings)
-    noise, span = separate(sheet, hop_seconds=settings.hop_seconds)
+    noise, span, bursts = separate(sheet, hop_seconds=settings.hop_seconds)
     if span is None and not (known_word and len(sheet) > 2):
         raise _no_speech(sound, "it holds only clicks or steady noise")
-    return Cochleagram(sound, sheet, noise, span or slice(0, len(sheet)), settings)
+    return Cochleagram(sound, sheet, noise, span or slice(0, len(sheet)), settings, bursts)
 
 
 def tonotopic_sheet(samples: FloatArray, settings: Settings) -> FloatArray:
@@ -103,20 +147,24 @@ def tonotopic_sheet(samples: FloatArray, settings: Settings) -> FloatArray:
             hop=hop_length(settings),
             window=size,
         )
-    padded = np.pad(samples.astype(np.float32), size // 2)
+    # Written out, because importing librosa or scipy.fft would slow the command's start.
+    padded = np.zeros(len(samples) + size // 2 * 2, np.float32)
+    padded[size // 2 :][: len(samples)] = samples
     frames = sliding_window_view(padded, size)[:: hop_length(settings)]
-    window = np.hanning(size).astype(np.float32)
     n_fft = 1 << (size - 1).bit_length()
-    spectrum = np.fft.rfft(frames * (2 * window / window.sum()), n_fft)
-    weights = _band_weights(tuple(band_centres(settings)), n_fft, settings.sample_rate)
+    spectrum = np.fft.rfft(frames * _window(size), n_fft)
+    weights = _band_weights(band_tuple(settings), n_fft, settings.sample_rate)
     return np.sqrt((spectrum.real**2 + spectrum.imag**2) @ weights)
 
 
 def band_centres(settings: Settings) -> FloatArray:
     """(bands,) centre frequencies in Hz."""
-    if not settings.use_mel_frontend:
-        return np.linspace(settings.f_min, settings.f_max, settings.n_bands)
-    return np.geomspace(700 + settings.f_min, 700 + settings.f_max, settings.n_bands) - 700
+    return np.array(band_tuple(settings))
+
+
+def band_tuple(settings: Settings) -> tuple[float, ...]:
+    """The same, as a key for whatever is worked out from them once."""
+    return _centres(settings.f_min, settings.f_max, settings.n_bands, settings.use_mel_frontend)
 
 
 def hop_length(settings: Settings) -> int:
@@ -137,6 +185,18 @@ def fire(normalised: FloatArray, *, threshold: float) -> BoolArray:
 def cepstra(log_sheet: FloatArray, count: int) -> FloatArray:
     """The first `count` orthonormal DCT-II coefficients of each frame of (frames, bands)."""
     return log_sheet @ _cosine_basis(log_sheet.shape[-1], count)
+
+
+@cache
+def _centres(low: float, high: float, count: int, mel: bool) -> tuple[float, ...]:
+    hz = np.geomspace(700 + low, 700 + high, count) - 700 if mel else np.linspace(low, high, count)
+    return tuple(hz.tolist())
+
+
+@cache
+def _window(size: int) -> FloatArray:
+    window = np.hanning(size).astype(np.float32)
+    return 2 * window / window.sum()
 
 
 @cache

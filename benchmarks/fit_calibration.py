@@ -7,7 +7,7 @@ Each folder is laid out as <label>/<files> and counts equally. Paste the result 
 """
 
 import argparse
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -74,8 +74,10 @@ def fit(episodes: list[Episode], start: Calibration) -> Calibration:
             total += np.mean(logsumexp(logits, 1) - logits[np.arange(len(logits)), episode.truth])
         return total / len(episodes)
 
-    names = ("bias", "slope", "spread", "background", "experience")
-    weights = minimize(loss, start.weights, bounds=[(None, None), *[(0, None)] * 4]).x
+    names = [field.name for field in fields(start)[2:]]
+    positive = {"slope", "spread", "background", "experience"}
+    bounds = [(0 if name in positive else None, None) for name in names]
+    weights = minimize(loss, start.weights, bounds=bounds).x
     return replace(start, **dict(zip(names, weights.round(1).tolist(), strict=True)))
 
 

@@ -2,6 +2,7 @@
 
 import time
 from functools import cached_property
+from typing import Any
 
 from brain import Brain
 from curiosity import Curiosity
@@ -59,8 +60,15 @@ class Observation:
 
     @property
     def heard(self) -> Cochleagram:
+        """The recording, with the stretch that the answer is about as its word."""
         self._require(HEARING)
-        return self.stimuli[HEARING]
+        return self._found
+
+    @cached_property
+    def _found(self) -> Cochleagram:
+        heard = self.stimuli[HEARING]
+        span = self.recogniser.answer({HEARING: heard}, self.settings).span
+        return heard.at(span) if span else heard
 
     @cached_property
     def answer(self) -> Answer:
@@ -99,7 +107,7 @@ class Observation:
         if label is None:
             raise NothingToDrawError(f"Teach a concept with {_TEACH.get(sense, sense)} first.")
         if sense not in self._comparisons:  # encoding the kept examples may be slow
-            self._comparisons[sense] = compare(self.recogniser, sense, self.stimuli[sense], label)
+            self._comparisons[sense] = compare(self.recogniser, sense, self._part(sense), label)
         return self._comparisons[sense]
 
     def added_comparisons(self) -> dict[str, Comparison]:
@@ -120,7 +128,7 @@ class Observation:
         memory = self.recogniser.memory
         senses = [s for s in (VISION, HEARING, *memory.added_senses()) if memory.in_sense(s)]
         maps = [
-            lay_out(sense, shelf, self.stimuli.get(sense))
+            lay_out(sense, shelf, self._part(sense))
             for sense in senses
             for shelf in self.recogniser.gallery(sense).shelves
         ]
@@ -132,6 +140,10 @@ class Observation:
         now, days = time.time(), self.settings.half_life_days
         concepts = self.recogniser.memory.labels.items()
         return {label: each.strength_at(now, half_life_days=days) for label, each in concepts}
+
+    def _part(self, sense: str) -> Any | None:
+        """The part of a stimulus that the answer is about."""
+        return self.heard if sense == HEARING and sense in self.stimuli else self.stimuli.get(sense)
 
     def _require(self, sense: str) -> None:
         if sense not in self.stimuli:

@@ -4,14 +4,15 @@ A trace of kept lessons is inactive while another encoder is in use, and is rebu
 examples when its own is chosen again. A trace of lessons that were not kept is always active.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 from msgspec.structs import replace
 
 from config import Settings
-from memory import prototypes
+from memory import prototypes, recordings
 from memory.records import Example, Impressions, Role, Trace
-from senses import Encoder, Percept
+from senses import HEARING, Encoder, Percept
 from senses.encoders import chosen_encoder, recorded_encoder
 from senses.stimuli import pack, unpack
 
@@ -34,6 +35,15 @@ def is_stale(impressions: Impressions, encoder: Encoder) -> bool:
     return trace.serial < impressions.examples[-1].serial if trace else bool(impressions.positives)
 
 
+def unpacked(
+    examples: Sequence[Example], sense: str, settings: Settings
+) -> list[tuple[Example, Any]]:
+    """Each example with its stimulus. A recording comes once for each take in it."""
+    if sense == HEARING:
+        return recordings.kept_takes(examples, settings)
+    return [(example, unpack(sense, example.data, settings)) for example in examples]
+
+
 def rebuilt(impressions: Impressions, sense: str, settings: Settings) -> Impressions:
     """Show the chosen encoder the kept examples that it has not seen, in the order they came."""
     encoder = chosen_encoder(sense, settings)
@@ -43,9 +53,8 @@ def rebuilt(impressions: Impressions, sense: str, settings: Settings) -> Impress
     unseen = [each for each in impressions.examples if not trace or each.serial > trace.serial]
     if trace is None:  # a rejection needs something to be held against
         unseen.sort(key=lambda example: example is not impressions.positives[0])
-    for example in unseen:
-        percept = encoder.encode(unpack(sense, example.data, settings))
-        trace = _applied(trace, encoder, percept, example, True, settings)
+    for example, stimulus in unpacked(unseen, sense, settings):
+        trace = _applied(trace, encoder, encoder.encode(stimulus), example, True, settings)
     assert trace is not None
     return _with_trace(impressions, trace)
 
@@ -59,10 +68,13 @@ def absorb(
     weight: float,
     now: float,
     settings: Settings,
+    imitation: float = 1.0,
 ) -> Impressions:
     """Learn one example or counter-example, and keep it if the settings allow."""
     kept, serial = settings.keep_examples, impressions.serial + 1
-    example = Example(serial, role, weight, now, pack(sense, stimulus) if kept else b"")
+    span = recordings.kept_span(stimulus, settings) if sense == HEARING else None
+    data = pack(sense, stimulus) if kept else b""
+    example = Example(serial, role, weight, now, data, span, imitation)
     examples = _bounded(impressions.examples, example, settings) if kept else impressions.examples
     count = impressions.count + (role != "rejected")
     impressions = replace(impressions, count=count, serial=serial, examples=examples)

@@ -4,6 +4,7 @@ What is alike is merged and what is not is split, up to a bound. Haider 2025, se
 """
 
 from collections.abc import Sequence
+from itertools import islice
 
 import numpy as np
 from msgspec.structs import replace
@@ -26,8 +27,8 @@ def distances(encoder: Encoder, percept: Percept, traces: Sequence[Trace]) -> Fl
     """(traces,) geometric mean of the distances to the average and to the nearest view."""
     codes = [trace.codes for trace in traces]
     measured = encoder.compare(percept, [code for own in codes for code in own])
-    parts = np.split(measured, np.cumsum([len(own) for own in codes[:-1]], dtype=int))
-    return np.array([_combined(part) for part in parts])
+    values = iter(measured.tolist())
+    return np.array([_combined(*islice(values, len(own))) for own in codes])
 
 
 def novelty(encoder: Encoder, percept: Percept, trace: Trace | None) -> float:
@@ -96,8 +97,7 @@ def joined(first: Trace, second: Trace, encoder: Encoder, settings: Settings) ->
     )
 
 
-def _combined(measured: FloatArray) -> float:
-    to_average, *to_views = measured.tolist()
+def _combined(to_average: float, *to_views: float) -> float:
     return (to_average * min(to_views, default=to_average)) ** 0.5
 
 

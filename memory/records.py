@@ -1,6 +1,6 @@
 """All that a brain has learnt, as frozen values. A change makes a new Memory and shares the rest.
 
-These classes are also the schema of brain.json, version 2.
+These classes are also the schema of brain.json, version 3.
 """
 
 from difflib import get_close_matches
@@ -19,13 +19,14 @@ from signals.surprise import TERMS
 from speech.articulation import Word
 from speech.speech_controls import Tuning
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 DAY_SECONDS = 86_400
 
 Role = Literal["taught", "confirmed", "rejected"]
 Amount = Annotated[float, Rule(gt=0, le=1e12)]
 Tally = Annotated[int, Rule(ge=0, le=10**12)]
 Time = Annotated[float, Rule(ge=-1e11, le=2e11)]  # seconds since 1970, UTC
+Seconds = Annotated[float, Rule(ge=0, le=1e6)]
 
 
 class Record(Struct, frozen=True, eq=False, forbid_unknown_fields=True, weakref=True):
@@ -60,6 +61,8 @@ class Example(Record, frozen=True):
     weight: Amount
     taught_utc: Time
     data: bytes  # JPEG, FLAC, or little-endian float32 readings
+    span: tuple[Seconds, Seconds] | None = None  # of the word in a recording, once it is found
+    imitation: Annotated[float, Rule(ge=0, le=1)] = 1.0  # the share of `weight` that speech gets
 
 
 class Impressions(Record, frozen=True):

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from arrays import EPSILON, FloatArray, IntArray
+from memory.impressions import unpacked
 from recognition.evidence import Shelf
 from recognition.recogniser import Recogniser
-from senses import Encoder, Percept, stimuli
+from senses import Encoder, Percept
 
 MAP_COMPARISONS = 8000  # the budget for one map
 LEAST_LANDMARKS = 8
@@ -61,7 +62,7 @@ def compare(recogniser: Recogniser, sense: str, stimulus: Any, label: str) -> Co
     )
     encoder, trace = shelf.encoder, shelf.traces[_best_trace(shelf, stimulus, label)[1]]
     kept = recogniser.memory.labels[label].senses[sense].positives if trace.kept else []
-    examples = [stimuli.unpack(sense, each.data, recogniser.settings) for each in kept]
+    examples = [example for _, example in unpacked(kept, sense, recogniser.settings)]
     codes = [encoder.encode(example).code for example in examples] or trace.codes
     percept = encoder.perceive(stimulus)
     distances = encoder.compare(percept, codes)

@@ -1,15 +1,16 @@
 """How familiar a stimulus is, in one sense: the log-odds of each concept against a stranger."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from arrays import FloatArray
+from arrays import FloatArray, Span
 from config import Settings
 from errors import MissingExtraError, SettingsError
 from memory import Memory, Trace, prototypes
@@ -26,6 +27,7 @@ SPREAD_PRIOR = 1.0  # how many examples the typical spread is worth
 EXPERIENCED = 5  # more examples than this bring a new one no nearer
 REJECTION_SLOPE = 12.0
 REJECTION_MARGIN = 1.0
+SURE = 3.0  # with this much evidence for the whole stimulus, its parts are not searched
 
 _sketches: WeakKeyDictionary[Trace, FloatArray] = WeakKeyDictionary()
 
@@ -35,22 +37,21 @@ class Match:
     distance: float
     evidence: float  # log-odds
     rejected: bool = False  # it is nearer to a counter-example
+    span: Span | None = None  # where in a recording
 
 
 def evidence_features(
     distances: FloatArray, traces: Sequence[Trace], calibration: Calibration
 ) -> FloatArray:
-    """(traces, 5): evidence is these times `calibration.weights`.
+    """(traces, weights): evidence is these times `calibration.weights`.
 
     They are a constant; how near the stimulus is; how much the concept's own examples vary; how
     far the stimulus is from the other concepts; and how few examples the concept has had.
     """
     logs = np.log(distances)
-    ratios = [np.array(trace.spread) / calibration.typical for trace in traces]
-    spreads = [np.log(np.maximum(each, NARROWEST)) for each in ratios]
-    spread = np.array([each.sum() / (len(each) + SPREAD_PRIOR) for each in spreads])
-    examples = np.array([min(len(each) + 1, EXPERIENCED) for each in spreads])
-    return np.column_stack(
+    spread = np.array([_spread(trace, calibration) for trace in traces])
+    examples = np.array([min(len(trace.spread) + 1, EXPERIENCED) for trace in traces])
+    features = np.column_stack(
         [
             np.ones(len(logs)),
             np.log(calibration.typical) - logs,
@@ -59,6 +60,12 @@ def evidence_features(
             1 / examples - 1 / 3,
         ]
     )
+    return calibration.extended(features, distances)
+
+
+def _spread(trace: Trace, calibration: Calibration) -> float:
+    logs = [math.log(max(each / calibration.typical, NARROWEST)) for each in trace.spread]
+    return sum(logs) / (len(logs) + SPREAD_PRIOR)
 
 
 def _background(logs: FloatArray) -> FloatArray:
@@ -77,10 +84,30 @@ class Shelf:
     encoder: Encoder
     labels: list[str]
     traces: list[Trace]
+    # One question asks for each of these more than once.
+    _found: WeakKeyDictionary[Any, Percept] = field(default_factory=WeakKeyDictionary)
+    _sketched: WeakKeyDictionary[Percept, FloatArray | None] = field(
+        default_factory=WeakKeyDictionary
+    )
+    _weighed: WeakKeyDictionary[Percept, tuple[list[int], list[tuple[str, Match]]]] = field(
+        default_factory=WeakKeyDictionary
+    )
+
+    def find(self, stimulus: Any, shortlist: int) -> Percept:
+        """The whole stimulus, or the part of it that some concept explains best."""
+        if not self.encoder.searches:
+            return self.encoder.perceive(stimulus)
+        if (percept := self._found.get(stimulus)) is None:
+            percept = self._found[stimulus] = self._search(stimulus, shortlist)
+        return percept
 
     def shortlist(self, percept: Percept, size: int) -> list[str]:
         """The concepts worth a full comparison, by the best of their sketches."""
-        if len(self.labels) <= size or (sketch := self.encoder.sketch(percept.code)) is None:
+        if len(self.labels) <= size:
+            return self.labels
+        if percept not in self._sketched:
+            self._sketched[percept] = self.encoder.sketch(percept.code)
+        if (sketch := self._sketched[percept]) is None:
             return self.labels
         sketches, starts = self._index
         likeness = np.maximum.reduceat(sketches @ sketch, starts)
@@ -90,9 +117,35 @@ class Shelf:
         chosen = [index for index, label in enumerate(self.labels) if label in wanted]
         if not chosen:
             return []
+        last, matches = self._weighed.get(percept, ([], []))
+        if last != chosen:
+            matches = self._weigh(percept, chosen)
+            self._weighed[percept] = chosen, matches
+        return matches
+
+    def _search(self, stimulus: Any, shortlist: int) -> Percept:
+        """Each concept keeps its best part, and the one that is expected to explain most wins.
+
+        So "red cup" beats the "cup" within it, unless it is doubtful.
+        """
+
+        def closest(percept: Percept) -> tuple[float, str, Percept]:
+            matches = self.weigh(percept, set(self.shortlist(percept, shortlist)))
+            return *max((match.evidence, label) for label, match in matches), percept
+
+        whole = closest(self.encoder.perceive(stimulus))
+        if whole[0] > SURE:
+            return whole[2]
+        parts = self.encoder.search(stimulus, [trace.average.values for trace in self.traces])
+        ranked = sorted([whole, *map(closest, parts)], key=lambda each: each[0])
+        best = {label: (evidence, percept) for evidence, label, percept in ranked}
+        return max(best.values(), key=lambda e: np.log(e[1].size) - np.logaddexp(0, -e[0]))[1]
+
+    def _weigh(self, percept: Percept, chosen: list[int]) -> list[tuple[str, Match]]:
         traces, calibration = [self.traces[index] for index in chosen], self.encoder.calibration
         distances = prototypes.distances(self.encoder, percept, traces)
         evidence = evidence_features(distances, traces, calibration) @ calibration.weights
+        evidence += percept.log_prior
         return [
             (self.labels[index], self._match(percept, trace, float(distance), float(odds)))
             for index, trace, distance, odds in zip(
@@ -103,10 +156,10 @@ class Shelf:
     def _match(self, percept: Percept, trace: Trace, distance: float, evidence: float) -> Match:
         """What is nearer to a counter-example than to the concept is not the concept."""
         if not trace.rejected:
-            return Match(distance, evidence)
+            return Match(distance, evidence, span=percept.span)
         counter = self.encoder.compare(percept, trace.rejected).min()
         ceiling = float(REJECTION_SLOPE * np.log(counter / distance) - REJECTION_MARGIN)
-        return Match(distance, min(evidence, ceiling), rejected=bool(counter <= distance))
+        return Match(distance, min(evidence, ceiling), bool(counter <= distance), percept.span)
 
     @cached_property
     def _index(self) -> tuple[FloatArray, list[int]]:
@@ -134,17 +187,18 @@ class Gallery:
         self.labels = {label for shelf in self.shelves for label in shelf.labels}
 
     def shortlist(self, stimulus: Any) -> set[str]:
+        size = self.settings.shortlist
         return {
             label
             for shelf in self.shelves
-            for label in shelf.shortlist(shelf.encoder.perceive(stimulus), self.settings.shortlist)
+            for label in shelf.shortlist(shelf.find(stimulus, size), size)
         }
 
     def weigh(self, stimulus: Any, wanted: Collection[str]) -> dict[str, Match]:
         """Evidence is on one scale for all encoders, so a concept has that of its best trace."""
         matches: dict[str, Match] = {}
         for shelf in self.shelves:
-            for label, match in shelf.weigh(shelf.encoder.perceive(stimulus), wanted):
+            for label, match in shelf.weigh(shelf.find(stimulus, self.settings.shortlist), wanted):
                 if label not in matches or match.evidence > matches[label].evidence:
                     matches[label] = match
         return matches

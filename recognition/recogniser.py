@@ -5,9 +5,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from arrays import Progress, no_progress
+from arrays import Progress, Span, no_progress
 from config import CALIBRATED_TEMPERATURE, Settings
 from errors import InputError
+from frontend import Cochleagram
 from memory import Memory
 from memory.impressions import is_stale, rebuilt
 from recognition.answers import Answer, Opinion
@@ -36,6 +37,13 @@ def decide(logits: Mapping[str, float], settings: Settings) -> Opinion:
         scores=dict(zip(ranked[: settings.top_k], probabilities, strict=False)),
         unknown=stranger,
     )
+
+
+def _span(heard: Cochleagram, matches: Mapping[str, Match], opinion: Opinion) -> Span:
+    """Where the closest concept was heard; all of the sound if none was searched for."""
+    closest = max(matches.values(), key=lambda match: match.evidence, default=None)
+    match = matches.get(opinion.best or "", closest)
+    return match.span if match and match.span else heard.seconds
 
 
 class Recogniser:
@@ -71,14 +79,16 @@ class Recogniser:
         wanted = set().union(*shortlists)
         matches = {sense: each.weigh(stimuli[sense], wanted) for sense, each in galleries.items()}
         logits = self._logits(matches)
+        opinion = decide(logits, settings)
         return Answer(
-            **vars(decide(logits, settings)),
+            **vars(opinion),
             threshold=settings.tau_threshold,
             temperature=settings.temp_softmax,
             by_sense={s: decide(self._logits({s: own}), settings) for s, own in matches.items()},
             logits=logits,
             distances={s: {k: m.distance for k, m in own.items()} for s, own in matches.items()},
             notes=self._notes(stimuli),
+            span=_span(stimuli[HEARING], matches[HEARING], opinion) if HEARING in stimuli else None,
         )
 
     def _logits(self, matches: dict[str, dict[str, Match]]) -> dict[str, float]:

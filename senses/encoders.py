@@ -5,6 +5,7 @@ from functools import lru_cache
 from config import Settings
 from errors import SettingsError
 from senses.added_senses import AddedSense
+from senses.hearing_version_1 import InnateHearingVersion1, WordsVersion1
 from senses.innate_hearing import InnateHearing
 from senses.innate_vision import InnateVision
 from senses.interface import HEARING, VISION, Encoder, EncoderId
@@ -13,9 +14,10 @@ from senses.pretrained.onnx_model import OnnxModel
 from senses.pretrained.words import Words
 from senses.thesis_senses import ThesisHearing, ThesisVision
 
+# Today's version of a name comes first. An earlier one answers for lessons that were not kept.
 _KINDS: dict[str, tuple[type[Encoder], ...]] = {
     VISION: (InnateVision, ThesisVision, Faces, OnnxModel),
-    HEARING: (InnateHearing, ThesisHearing, Words),
+    HEARING: (InnateHearing, ThesisHearing, Words, InnateHearingVersion1, WordsVersion1),
 }
 
 
@@ -29,7 +31,7 @@ def chosen_encoder(sense: str, settings: Settings) -> Encoder:
 @lru_cache(maxsize=64)
 def recorded_encoder(sense: str, identity: EncoderId, settings: Settings) -> Encoder:
     """The encoder that made a remembered code. A file can set its options and nothing else."""
-    kind = _kind(sense, identity.name)
+    kind = _kind(sense, identity.name, identity.version)
     options = {key: identity.options[key] for key in kind.depends_on if key in identity.options}
     encoder = kind(settings.replace(**options))
     if encoder.identity != identity:
@@ -39,8 +41,8 @@ def recorded_encoder(sense: str, identity: EncoderId, settings: Settings) -> Enc
     return chosen if type(chosen) is kind and chosen.identity == identity else encoder
 
 
-def _kind(sense: str, name: str) -> type[Encoder]:
-    for kind in _KINDS.get(sense, (AddedSense,)):
-        if kind.name == name:
-            return kind
-    raise SettingsError(f"There is no encoder called {name!r} for {sense!r}.")
+def _kind(sense: str, name: str, version: int | None = None) -> type[Encoder]:
+    named = [kind for kind in _KINDS.get(sense, (AddedSense,)) if kind.name == name]
+    if not named:
+        raise SettingsError(f"There is no encoder called {name!r} for {sense!r}.")
+    return next((kind for kind in named if kind.version == version), named[0])

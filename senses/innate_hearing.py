@@ -1,168 +1,207 @@
 """The default sense of hearing: the word's spectral outline through time, compared under DTW."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
-from arrays import EPSILON, FloatArray, IntArray, rounded, unit
-from dtw import align, path_costs, stretch
-from frontend import COCHLEA_SETTINGS, Cochleagram, cepstra
+from arrays import FloatArray, IntArray, rounded, unit
+from dtw import align, banded_costs, stretch
+from frontend import COCHLEA_SETTINGS, Cochleagram
+from senses import word_search
 from senses.interface import Calibration, Encoder, Percept
+from senses.spectral_features import (
+    CHANNELS,
+    channel_power,
+    resampled,
+    word_features,
+    word_level,
+)
 from signals.voice_activity import find_bursts
 
-CHANNELS = 24  # wide enough to blur the harmonics of the speaker's pitch
-RANGE_DB = 29  # below the word's level, all is equally silent
+TRACT_LENGTHS = (1.0, 0.9, 1.11)  # this speaker's formants, and others' relative to them
+HANDICAP = 1.02  # of every reading but the first: the word as it was heard is the likeliest
 NOISY_DB = 25  # a background nearer than this makes the word's ends uncertain
 CORE_DB = 15
 BURIED_SECONDS = 0.08
-DOUBT_PER_DB = 0.015  # of background above the silence
-TRACT_LENGTHS = (0.88, 0.94, 1.06, 1.13)  # other speakers' formants, relative to this one's
-VARIANT_HANDICAP = 1.03  # the word as it was heard is the likeliest reading
-CEPSTRA = 19
-LIFTER = np.array([0.4, *np.arange(1, CEPSTRA) ** 0.5], dtype=np.float32)
-# All of the loudness goes, but only part of the mean spectrum: a short word's vowel is in it.
-MEAN_REMOVED = np.array([1.0, *[0.5] * (CEPSTRA - 1)], dtype=np.float32)
-DELTA_FRAMES = 3
-DELTA_GAIN = 1.8
-STILLNESS = 0.5  # a constant feature, so that featureless frames resemble each other
+CLEAR_DB = 29
+DOUBT_PER_DB = 0.015  # of background above that
+BAND_SHARE = 0.4  # of the word's length: how far DTW may stray from the diagonal
+STEP_PENALTY = 0.1
+SYLLABLE_SECONDS = 0.3  # the worst stretch of this length
+WORST_SHARE = 0.3  # has this much say, so that one wrong word spoils a phrase
+PART_PRIOR = -0.5  # log-odds against a part of the recording
+CUT_PRIOR = -0.5  # and against each of its ends that lies in no pause
 SKETCH_FRAMES = 6
+COHORT = 6  # rivals
+
+
+@dataclass(frozen=True, kw_only=True)
+class CohortCalibration(Calibration):
+    """Another voice, room or microphone moves a word away from every concept alike.
+
+    So the more rivals there are, the more it is judged by how far it stands out from them.
+    """
+
+    cohort: float  # how far it is from its COHORT nearest rivals
+    crowd: float  # and, times the share of them that exist: a constant,
+    crowd_slope: float  # how near it is,
+    crowd_spread: float  # and how much the concept varies
+
+    def extended(self, features: FloatArray, distances: FloatArray) -> FloatArray:
+        logs = np.log(distances / self.stranger)
+        nearest = np.sort(logs)[: COHORT + 1]
+        cohort = (nearest.sum() - np.minimum(logs, nearest[-1])) / COHORT
+        return np.column_stack([features, cohort, features[:, :3] * (len(nearest) - 1) / COHORT])
 
 
 class InnateHearing(Encoder):
-    """The code is (canon_frames / 2, CHANNELS) in decibels relative to the word's level.
+    """The code is (canon_frames / 2 + 1, CHANNELS): decibels relative to the word's level, then
+    a row that holds its duration in tenths of a second.
 
-    Each variant is such a sheet with one more row: the background that it was heard against.
+    The variants are (canon_frames / 2 + 1, CHANNELS, readings) power; the last row is the
+    background that the word was heard against.
     """
 
     name = "innate"
+    version = 2
     depends_on = (*COCHLEA_SETTINGS, "canon_frames", "use_dtw")
     floor = 0.01
     decimals = 1
-    calibration = Calibration(
-        typical=0.17,
-        stranger=0.36,
-        bias=4.2,
-        slope=10.4,
-        spread=4.2,
-        background=6.6,
-        experience=1.8,
+    searches = True
+    calibration: ClassVar[Calibration] = CohortCalibration(
+        typical=0.23,
+        stranger=0.37,
+        bias=1.0,
+        slope=8.1,
+        spread=6.1,
+        background=4.5,
+        experience=0.5,
+        cohort=6.5,
+        crowd=2.2,
+        crowd_slope=5.7,
+        crowd_spread=-2.7,
     )
 
     def encode(self, stimulus: Cochleagram) -> Percept:
         heard = stimulus.under(self.settings)
-        plain = self._outline(heard, heard.span, 1.0)
-        variants = [plain, *(self._outline(heard, heard.span, tract) for tract in TRACT_LENGTHS)]
-        if plain[-1].mean() > -NOISY_DB:
-            variants += [self._outline(heard, span, 1.0) for span in _other_spans(heard)]
-        return Percept(plain[:-1], np.array(variants))
+        readings = self._readings(*channel_power(heard, heard.span, TRACT_LENGTHS))
+        if _background_db(readings) > -NOISY_DB:
+            others = [self._readings(*channel_power(heard, span)) for span in _other_spans(heard)]
+            readings = np.concatenate([readings, *others], axis=2)
+        code = 10 * np.log10(readings[..., 0] + 1e-9)
+        code[-1] = 10 * heard.duration
+        return Percept(rounded(code, 1), readings, span=heard.seconds, size=heard.duration)
+
+    def search(self, stimulus: Cochleagram, codes: Sequence[FloatArray]) -> list[Percept]:
+        heard = stimulus.under(self.settings)
+        return [
+            replace(
+                self.encode(heard.within(frames)),
+                log_prior=PART_PRIOR + CUT_PRIOR * word_search.cuts(frames, heard),
+            )
+            for frames in self.guesses(heard, codes)
+        ]
+
+    def guesses(self, heard: Cochleagram, codes: Sequence[FloatArray]) -> list[slice]:
+        """The frames in which one of these words might be; none in a lone word."""
+        durations = np.array([code[-1, 0] for code in codes]) / 10
+        fitting = np.flatnonzero(word_search.has_room(heard, durations))
+        if not len(fitting):
+            return []
+        templates = word_features(_power([codes[index] for index in fitting.tolist()]))
+        return word_search.guesses(heard, templates, durations[fitting])
 
     def accepts(self, code: FloatArray) -> bool:
-        return code.shape == (self.settings.canon_frames // 2, CHANNELS) and code.max() < 100
+        shape = self.settings.canon_frames // 2 + 1, CHANNELS
+        return code.shape == shape and np.abs(code[:-1]).max() < 100 and 0 < code[-1, 0] < 1e5
 
     def compare(self, percept: Percept, codes: Sequence[FloatArray]) -> FloatArray:
-        heard, remembered = _masked_features(percept, codes)
-        costs = [self._path_costs(_frame_costs(variant, remembered)) for variant in heard]
-        return _doubt(percept) * np.maximum(_handicapped(np.array(costs)).min(0), 0) + self.floor
+        mean, worst, _ = self._costs(_similarity(percept, codes), codes)
+        costs = np.maximum(mean, 0) ** (1 - WORST_SHARE) * np.maximum(worst, 0) ** WORST_SHARE
+        return _doubt(percept) * costs + self.floor
 
     def merge(self, code: FloatArray, new: FloatArray, step: float) -> FloatArray:
         """Average the frames that DTW pairs, and their places in time as well."""
         own, other = self._align(Percept(code), new)[1].T
         frames = code[own] + step * (new[other] - code[own])
         places = own + step * (other - own) + 1e-6 * np.arange(len(own))
-        timeline = np.arange(len(code))
-        return rounded(np.array([np.interp(timeline, places, row) for row in frames.T]).T, 1)
+        timeline = np.arange(len(code) - 1)
+        sheet = np.array([np.interp(timeline, places, row) for row in frames.T]).T
+        return rounded(np.vstack([sheet, code[-1] + step * (new[-1] - code[-1])]), 1)
 
     def sketch(self, code: FloatArray) -> FloatArray:
-        return unit(stretch(_features(code, 0)[:, :-1], SKETCH_FRAMES).ravel())
+        return unit(stretch(word_features(_power([code]))[..., 0], SKETCH_FRAMES).ravel())
 
     def alignment(self, percept: Percept, code: FloatArray) -> tuple[FloatArray, IntArray]:
-        """Frame costs (heard, remembered) of the best variant, and the path through them."""
+        """Frame costs (heard, remembered) of the best reading, and the path through them."""
         return self._align(percept, code)
 
     def _align(self, percept: Percept, code: FloatArray) -> tuple[FloatArray, IntArray]:
         """Always on innate codes, also in a subclass whose own are longer."""
-        heard, remembered = _masked_features(percept, [code])
-        lattices = np.array([_frame_costs(variant, remembered)[0].T for variant in heard])
-        costs = lattices[_handicapped(self._path_costs(lattices)).argmin()]
+        similarity = _similarity(percept, [code])
+        costs = 1 - similarity[:, self._costs(similarity, [code])[2][0], :, 0].T
         diagonal = np.column_stack(np.diag_indices(len(costs)))
         return costs, align(costs)[1] if self.settings.use_dtw else diagonal
 
-    def _path_costs(self, costs: FloatArray) -> FloatArray:
-        return path_costs(costs) if self.settings.use_dtw else costs.diagonal(0, 1, 2).mean(1)
-
-    def _outline(self, heard: Cochleagram, span: slice, tract_length: float) -> FloatArray:
-        weights = _channel_weights(tuple(heard.band_hz), tract_length)
-        power, noise = heard.sheet[span] ** 2 @ weights, heard.noise**2 @ weights
-        power = np.maximum(power - noise, 0.02 * power)
-        loudness = np.sort(power.mean(1))
-        level = loudness[2 * len(loudness) // 3 :].mean() + EPSILON**2
-        sheet = 10 * np.log10(np.vstack([power, noise]) / level + 10 ** (-(RANGE_DB + 10) / 10))
-        return rounded(
-            np.vstack([stretch(sheet[:-1], self.settings.canon_frames // 2), sheet[-1]]), 1
+    def _costs(
+        self, similarity: FloatArray, codes: Sequence[FloatArray]
+    ) -> tuple[FloatArray, FloatArray, IntArray]:
+        frames, readings = similarity.shape[:2]
+        durations = np.array([code[-1, 0] for code in codes]) / 10
+        return banded_costs(
+            similarity,
+            np.array([1, *[HANDICAP] * (readings - 1)]),
+            (frames * SYLLABLE_SECONDS / durations).round().astype(int),
+            band=round(BAND_SHARE * frames) if self.settings.use_dtw else 0,
+            penalty=STEP_PENALTY,
         )
+
+    def _readings(self, power: FloatArray, noise: FloatArray) -> FloatArray:
+        level = word_level(power)
+        sheet = resampled(power / level, self.settings.canon_frames // 2)
+        return np.concatenate([sheet, noise[None] / level])
 
 
 def _other_spans(heard: Cochleagram) -> list[slice]:
     """In noise the word may be shorter than it seems, or have a soft start or end buried."""
     hop, span = heard.settings.hop_seconds, heard.span
-    core = find_bursts(heard.sheet, heard.noise, hop_seconds=hop, range_db=CORE_DB)[:1]
+    core = find_bursts(heard.sheet[span], heard.noise, hop_seconds=hop, range_db=CORE_DB)[:1]
     buried = round(BURIED_SECONDS / hop)
     return [
-        *core,
+        *(slice(span.start + each.start, span.start + each.stop) for each in core),
         slice(max(0, span.start - buried), span.stop),
         slice(span.start, span.stop + buried),
     ]
 
 
-def _masked_features(
-    percept: Percept, codes: Sequence[FloatArray]
-) -> tuple[FloatArray, FloatArray]:
-    """Memories are buried under the same background as the question, and so compare fairly."""
-    if percept.variants is None:
-        return _features(percept.code[None], 0), _features(np.array(codes), 0)
-    noise = _power(percept.variants[0, -1])
-    return _features(percept.variants[:, :-1], noise), _features(np.array(codes), noise)
+def _similarity(percept: Percept, codes: Sequence[FloatArray]) -> FloatArray:
+    """(remembered frames, readings, heard frames, codes) cosines.
 
-
-def _features(sheets: FloatArray, noise: FloatArray | float) -> FloatArray:
-    """(..., frames, features) unit vectors: liftered cepstra and their slopes."""
-    outline = cepstra(np.log(_power(sheets) + (noise + 10 ** (-RANGE_DB / 10))), CEPSTRA) * LIFTER
-    outline -= MEAN_REMOVED * outline.mean(-2, keepdims=True)
-    frames = np.arange(outline.shape[-2])
-    later, earlier = (outline.take(frames + k * DELTA_FRAMES, -2, mode="clip") for k in (1, -1))
-    features = np.concatenate([outline, DELTA_GAIN * (later - earlier), outline[..., :1]], -1)
-    energy = (features[..., :-1] ** 2).sum(-1).mean(-1, keepdims=True)
-    features[..., -1] = STILLNESS * np.sqrt(energy)
-    return unit(features)
+    Memories are buried under the same background as the question, and so compare fairly.
+    """
+    readings = percept.variants
+    heard = _power([percept.code]) if readings is None else readings[:-1]
+    noise = 0.0 if readings is None else readings[-1, :, :1]
+    features = word_features(np.concatenate([heard, _power(codes)], axis=2), noise)
+    frames, count = len(heard), heard.shape[2]
+    rows = features[..., :count].transpose(2, 0, 1).reshape(count * frames, -1)
+    return (rows @ features[..., count:]).reshape(frames, count, frames, -1)
 
 
 def _doubt(percept: Percept) -> float:
     """Under a background all words draw closer, though nothing has been learnt about them."""
     if percept.variants is None:
         return 1.0
-    return 1 + DOUBT_PER_DB * float(np.clip(percept.variants[0, -1].mean() + RANGE_DB, 0, RANGE_DB))
+    return 1 + DOUBT_PER_DB * min(max(_background_db(percept.variants) + CLEAR_DB, 0), CLEAR_DB)
 
 
-def _handicapped(costs: FloatArray) -> FloatArray:
-    return np.concatenate([costs[:1], VARIANT_HANDICAP * costs[1:]])
+def _background_db(readings: FloatArray) -> float:
+    return 10 * float(np.log10(readings[-1, :, 0] + 1e-4).mean())
 
 
-def _frame_costs(heard: FloatArray, remembered: FloatArray) -> FloatArray:
-    """(codes, remembered frames, heard frames) cosine distances."""
-    similarity = remembered.reshape(-1, heard.shape[1]) @ heard.T
-    return 1 - similarity.reshape(len(remembered), -1, len(heard))
-
-
-def _power(level_db: FloatArray) -> FloatArray:
-    return np.exp(level_db * np.float32(np.log(10) / 10))
-
-
-@lru_cache(maxsize=16)
-def _channel_weights(band_hz: tuple[float, ...], tract_length: float) -> FloatArray:
-    """(bands, CHANNELS) mel triangles, tilted up to offset the fall of the voice's spectrum."""
-    hz = np.array(band_hz)
-    centres = np.linspace(np.log(700 + hz[0]), np.log(700 + hz[-1]), CHANNELS)
-    offsets = (np.log(700 + hz * tract_length)[:, None] - centres) / (centres[1] - centres[0])
-    weights = np.maximum(1 - np.abs(offsets), 1e-3 * np.exp(-np.abs(offsets).clip(max=12)))
-    return (weights / weights.sum(0) * hz[:, None] / 1000).astype(np.float32)
+def _power(codes: Sequence[FloatArray]) -> FloatArray:
+    """(frames, CHANNELS, codes)."""
+    levels = np.array(codes, np.float32)[:, :-1].transpose(1, 2, 0)
+    return np.exp(np.multiply(levels, np.float32(np.log(10) / 10), order="C"))

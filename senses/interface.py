@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 from weakref import WeakKeyDictionary
@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 import msgspec
 import numpy as np
 
-from arrays import FloatArray, rounded, unit
+from arrays import FloatArray, Span, rounded, unit
 from config import Settings
 
 VISION = "vision"
@@ -37,6 +37,9 @@ class Percept:
     code: FloatArray  # what memory keeps
     variants: FloatArray | None = None  # shifted or warped readings that may match better
     note: str | None = None  # what the teacher should know, such as "no face was found"
+    span: Span | None = None  # the stretch of a recording that it encodes
+    size: float = 1.0  # how much of the stimulus that is, in any one unit
+    log_prior: float = 0.0  # added to its evidence: of many parts, one may match by chance
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,9 +54,14 @@ class Calibration:
     background: float
     experience: float
 
-    @property
+    @cached_property
     def weights(self) -> tuple[float, ...]:
-        return self.bias, self.slope, self.spread, self.background, self.experience
+        """Every field from `bias` on."""
+        return astuple(self)[2:]
+
+    def extended(self, features: FloatArray, distances: FloatArray) -> FloatArray:
+        """A subclass with more weights adds a column to (concepts, 5) features for each."""
+        return features
 
 
 class Encoder(ABC):
@@ -68,6 +76,7 @@ class Encoder(ABC):
     depends_on: ClassVar[tuple[str, ...]] = ()  # the settings that shape its codes
     floor: ClassVar[float] = 0.01  # the distance of a code from itself; it keeps logarithms finite
     decimals: ClassVar[int] = 4  # of a code in brain.json
+    searches: ClassVar[bool] = False  # whether a concept may be only a part of a stimulus
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
@@ -89,6 +98,10 @@ class Encoder(ABC):
         if (percept := self._percepts.get(stimulus)) is None:
             percept = self._percepts[stimulus] = self.encode(stimulus)
         return percept
+
+    def search(self, stimulus: Any, codes: Sequence[FloatArray]) -> list[Percept]:
+        """The parts of the stimulus in which one of these codes might be, if it `searches`."""
+        return []
 
     @abstractmethod
     def accepts(self, code: FloatArray) -> bool:

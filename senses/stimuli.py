@@ -84,6 +84,10 @@ def gather(
         by_sense.setdefault(sense_name(name, settings), []).extend(_vectors(values, settings))
     if not any(by_sense.values()):
         raise InputError("There is no picture, voice or reading. Give at least one.")
+    return in_rounds(by_sense)
+
+
+def in_rounds(by_sense: Mapping[str, Sequence[Any]]) -> list[Stimuli]:
     return [
         {sense: each for sense, each in zip(by_sense, row, strict=True) if each is not None}
         for row in zip_longest(*by_sense.values())
@@ -95,7 +99,8 @@ def pack(sense: str, stimulus: Any) -> bytes:
     if sense == VISION:
         return media.pack_picture(stimulus.picture)
     if sense == HEARING:
-        return media.pack_sound(stimulus.clip(CLIP_MARGIN_SECONDS), stimulus.sound.sample_rate)
+        samples = stimulus.whole.clip(CLIP_MARGIN_SECONDS)
+        return media.pack_sound(samples, stimulus.sound.sample_rate)
     return stimulus.astype("<f4").tobytes()
 
 

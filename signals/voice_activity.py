@@ -3,16 +3,22 @@
 Nothing here assumes that a recording is mostly silence: a trimmed word has no background at all.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from arrays import BoolArray, FloatArray
+from arrays import BoolArray, FloatArray, IntArray
 
-DEAD_DB = 90  # this far below the peak is a muted microphone or padding, not a room
-PADDING_DB = 60  # and at either end, so is this
+LAYERS = 3  # of quiet around a word: padding, a noise gate's hush, and the room
 BACKGROUND_SECONDS = 0.28  # of even, quiet frames, before they count as a background
+PADDING_SECONDS = 0.15  # less is the rise and fall of the word itself
+EDGE_SECONDS = 0.04  # that one layer takes to give way to the next
+QUIET_SHARE = 0.15  # of the frames lie below the level of the background
 EVEN_DB = 4
 STEADY_DB = 5  # a sound that rises less than this has no word in it, unless it is a tone
+CHANGING_DB = 10  # or one of its PARTS of the spectrum rises and falls by this much
+PARTS = 8
 STEADY_SECONDS = 0.4
 TONE_DB = 10  # a tone's band stands this far above its neighbours
 FAINT_DB = 20
@@ -25,83 +31,94 @@ SIDE_WORD_DB = 12  # a burst with less energy than this, below the main one, is 
 MARGIN_SECONDS = 0.02
 
 
-def separate(sheet: FloatArray, *, hop_seconds: float) -> tuple[FloatArray, slice | None]:
-    """The background (bands,) of (frames, bands), and the frames of the word if there is one."""
-    noise = noise_floor(sheet, hop_seconds=hop_seconds)
-    span = find_word(sheet, noise, hop_seconds=hop_seconds)
-    # After a noise gate or an edit, the ends are quieter than the background around the word.
-    if span and (nearer := noise_floor(sheet[span], hop_seconds=hop_seconds)).any():
-        inner = find_word(sheet[span], nearer, hop_seconds=hop_seconds)
-        if inner:
-            return nearer, slice(span.start + inner.start, span.start + inner.stop)
-    return noise, span
+def separate(
+    sheet: FloatArray, *, hop_seconds: float
+) -> tuple[FloatArray, slice | None, tuple[slice, ...]]:
+    """The background (bands,) of (frames, bands), the frames of the word, and every burst.
 
-
-def noise_floor(sheet: FloatArray, *, hop_seconds: float) -> FloatArray:
-    """(bands,) amplitude of the steady background of (frames, bands); zero if none is heard."""
-    power = sheet[_without_padding(sheet, hop_seconds)] ** 2
+    The word runs from the first to the last strong burst; None for clicks or steady noise.
+    """
+    power = sheet**2
     level = _level(power, hop_seconds)
-    live = level > level.max() - DEAD_DB
-    quiet = live & (level < np.percentile(level[live], 15) + EVEN_DB)
-    rise, peak = level.max() - level[quiet].mean(), level.argmax()
-    # A quiet stretch on one side only may be the word's own tail, unless it is very faint.
-    is_background = rise > FAINT_DB or (quiet[:peak].any() and quiet[peak:].any())
-    if quiet.sum() * hop_seconds < BACKGROUND_SECONDS or rise < STEADY_DB or not is_background:
-        return np.zeros(sheet.shape[1], np.float32)
-    return np.sqrt(_windows(power[quiet].mean(0), 5).mean(1))
-
-
-def find_word(sheet: FloatArray, noise: FloatArray, *, hop_seconds: float) -> slice | None:
-    """The frames from the first to the last word of a name; None for clicks or steady noise."""
-    bursts = find_bursts(sheet, noise, hop_seconds=hop_seconds)
-    if not bursts or _is_steady_noise(sheet**2, hop_seconds):
-        return None
-    return slice(min(burst.start for burst in bursts), max(burst.stop for burst in bursts))
+    noise = _background(power, level, hop_seconds)
+    bursts, strong = _bursts(power, noise**2, hop_seconds, RANGE_DB)
+    if not strong or _is_steady_noise(power, level, hop_seconds):
+        return noise, None, ()
+    word = slice(min(each.start for each in strong), max(each.stop for each in strong))
+    return noise, word, tuple(bursts)
 
 
 def find_bursts(
     sheet: FloatArray, noise: FloatArray, *, hop_seconds: float, range_db: float = RANGE_DB
 ) -> list[slice]:
     """The stretches that are long and strong enough to be words, strongest first."""
-    live = _without_padding(sheet, hop_seconds)
-    power, background = sheet[live] ** 2, noise**2
+    return _bursts(sheet**2, noise**2, hop_seconds, range_db)[1]
+
+
+def _background(power: FloatArray, level: FloatArray, hop_seconds: float) -> FloatArray:
+    """(bands,) amplitude of the steady background; zero if none is heard.
+
+    The one rule for padding: quiet ends are padding if just within them lies another background.
+    """
+    noise, edge = np.zeros(power.shape[1], np.float32), len(level)
+    for _ in range(LAYERS):
+        if len(level) * hop_seconds < BACKGROUND_SECONDS:
+            break
+        usual = np.sort(level)[round(QUIET_SHARE * (len(level) - 1))]
+        quiet = level < usual + EVEN_DB
+        even = quiet & (level > usual - 1.5 * EVEN_DB)
+        pauses = [x for x in _runs(even, bridge=0) if min(x.start, len(level) - x.stop) <= edge]
+        if _is_background(pauses, level, hop_seconds):
+            noise = np.sqrt(_windows(power[even].mean(0), 5).mean(1))
+        before, after = quiet.argmin(), quiet[::-1].argmin()
+        if (before + after) * hop_seconds < PADDING_SECONDS:
+            break
+        between = slice(before, len(quiet) - after)
+        power, level, edge = power[between], level[between], round(EDGE_SECONDS / hop_seconds)
+    return noise
+
+
+def _is_background(pauses: list[slice], level: FloatArray, hop_seconds: float) -> bool:
+    if sum(each.stop - each.start for each in pauses) * hop_seconds < BACKGROUND_SECONDS:
+        return False
+    rise, peak = level.max() - np.concatenate([level[x] for x in pauses]).mean(), level.argmax()
+    # A quiet stretch on one side only may be the word's own tail, unless it is very faint.
+    return rise > FAINT_DB or (rise >= STEADY_DB and pauses[0].start < peak < pauses[-1].stop)
+
+
+def _bursts(
+    power: FloatArray, background: FloatArray, hop_seconds: float, range_db: float
+) -> tuple[list[slice], list[slice]]:
+    """All the bursts in order, and the strong ones by strength."""
+    loudness = power.mean(1)
     # Bands that the background leaves clear tell most about the word.
-    weights = (background + power.mean(1).max() * 1e-4 + np.finfo(np.float32).tiny) ** -0.5
+    weights = (background + loudness.max() * 1e-4 + np.finfo(np.float32).tiny) ** -0.5
     energy, floor = _without_clicks(power @ weights, hop_seconds), background @ weights
     excess = energy - floor
     active = (excess > excess.max() * _ratio(-range_db)) & (energy > floor * _ratio(RISE_DB))
     runs = _runs(active, bridge=round(CLOSURE_SECONDS / hop_seconds))
-    cut_off = [
-        run for run in runs if {0, len(sheet)} & {live.start + run.start, live.start + run.stop}
-    ]
+    cut_off = [run for run in runs if run.start == 0 or run.stop == len(power)]
     runs = _lasting(runs, CLICK_SECONDS / hop_seconds) or _lasting(
         cut_off, CUT_OFF_SECONDS / hop_seconds
     )
-    plain = _without_clicks(power.mean(1), hop_seconds) - background.mean()
-    runs.sort(key=lambda run: -plain[run].sum())
+    plain = _without_clicks(loudness, hop_seconds) - background.mean()
+    strengths = [float(plain[run].sum()) for run in runs]
     margin = round(MARGIN_SECONDS / hop_seconds)
-    return [
-        slice(
-            live.start + max(0, run.start - margin), live.start + min(len(power), run.stop + margin)
-        )
-        for run in runs
-        if plain[run].sum() >= plain[runs[0]].sum() * _ratio(-SIDE_WORD_DB)
-    ]
+    bursts = [slice(max(0, run.start - margin), min(len(power), run.stop + margin)) for run in runs]
+    least = max(strengths, default=0) * _ratio(-SIDE_WORD_DB)
+    ranked = sorted(zip(strengths, bursts, strict=True), key=lambda pair: -pair[0])
+    return bursts, [burst for strength, burst in ranked if strength >= least]
 
 
-def _without_padding(sheet: FloatArray, hop_seconds: float) -> slice:
-    """The frames between the dead silence at each end, so that padding changes nothing."""
-    level = _level(sheet**2, hop_seconds)
-    first, last = np.flatnonzero(level > level.max() - PADDING_DB)[[0, -1]].tolist()
-    # A window reaches one frame into the padding.
-    return slice(first + (0 < first < last), last + (last == len(sheet) - 1 or last < first + 3))
-
-
-def _is_steady_noise(power: FloatArray, hop_seconds: float) -> bool:
-    level = _level(power, hop_seconds)
+def _is_steady_noise(power: FloatArray, level: FloatArray, hop_seconds: float) -> bool:
+    """Soft speech may be as level as noise is, but its spectrum moves."""
     if len(level) * hop_seconds < STEADY_SECONDS:
         return False
-    if level.max() - np.percentile(level, 15) >= STEADY_DB:
+    if level.max() - np.sort(level)[round(QUIET_SHARE * (len(level) - 1))] >= STEADY_DB:
+        return False
+    parts = np.array([_level(part, hop_seconds) for part in np.array_split(power, PARTS, axis=1)])
+    low, high = np.quantile(parts, [QUIET_SHARE / 2, 1 - QUIET_SHARE / 2], axis=1)
+    if (high - low)[high > high.max() - RANGE_DB].max() >= CHANGING_DB:
         return False
     spectrum = power.mean(0)
     stands_out = spectrum > np.median(_windows(spectrum, 15), axis=1) * _ratio(TONE_DB)
@@ -119,14 +136,24 @@ def _without_clicks(energy: FloatArray, hop_seconds: float) -> FloatArray:
 
 
 def _windows(values: FloatArray, width: int) -> FloatArray:
-    return sliding_window_view(np.pad(values, width // 2, mode="reflect"), width)
+    """(values, width) neighbourhoods, mirrored at the ends."""
+    return values[_neighbours(len(values), width)]
+
+
+@lru_cache(maxsize=256)
+def _neighbours(count: int, width: int) -> IntArray:
+    return sliding_window_view(np.pad(np.arange(count), width // 2, mode="reflect"), width)
 
 
 def _runs(active: BoolArray, *, bridge: int) -> list[slice]:
     """The stretches of True, joined across gaps of at most `bridge` frames."""
-    frames = np.flatnonzero(active)
-    groups = np.split(frames, np.flatnonzero(np.diff(frames) > bridge + 1) + 1)
-    return [slice(int(group[0]), int(group[-1]) + 1) for group in groups if len(group)]
+    runs: list[list[int]] = []
+    for frame in active.nonzero()[0].tolist():
+        if runs and frame - runs[-1][1] <= bridge:
+            runs[-1][1] = frame + 1
+        else:
+            runs.append([frame, frame + 1])
+    return [slice(*run) for run in runs]
 
 
 def _lasting(runs: list[slice], frames: float) -> list[slice]:

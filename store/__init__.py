@@ -1,7 +1,7 @@
 """brain.json on disk.
 
 It offers the stores, which lock, read and write. `brain_format` validates, `migrations` opens
-earlier versions, and `keeper` holds the state behind a `Brain`.
+earlier versions, `keeper` holds the state behind a `Brain`, and `event_log` tells what it does.
 """
 
 from store.brain_file import HEAD_BYTES, FileStore, Store, read_brain, write_brain

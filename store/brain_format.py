@@ -20,7 +20,7 @@ from media import labels
 from memory import FORMAT_VERSION, Associations, Concept, Memory, Meta, Record, Synapses
 from senses import HEARING, VISION
 from senses.encoders import recorded_encoder
-from store.migrations import from_version_1
+from store.migrations import from_version_1, from_version_2
 from teaching.editing import merged
 
 GZIP_MAGIC = b"\x1f\x8b"
@@ -83,6 +83,8 @@ class Codec:
                 )
             if version == FORMAT_VERSION:
                 return self._tidied(self._decode_current(text))
+            if version == 2:
+                return self._tidied(from_version_2(self._decode_current(text)))
             memory = from_version_1(text, self._settings)
             for label, concept in memory.labels.items():
                 _check(label, concept, self._settings)
@@ -162,6 +164,8 @@ def _check(label: str, concept: Concept, settings: Settings) -> None:
             raise ValueError(f"{label!r} has a sense with the unusable name {sense!r}")
         if any(example.serial > impressions.serial for example in impressions.examples):
             raise ValueError(f"the {sense} examples of {label!r} are out of order")
+        if any(each.span and each.span[0] >= each.span[1] for each in impressions.examples):
+            raise ValueError(f"a word of {label!r} does not end after it starts")
         for trace in impressions.traces:
             try:
                 encoder = recorded_encoder(sense, trace.encoder, settings)

@@ -4,9 +4,10 @@ from typing import Annotated
 
 import msgspec
 import numpy as np
+from msgspec.structs import replace
 
 from config import Settings
-from memory import Concept, Impressions, Memory, Meta, Prototype, Tally, Time, Trace
+from memory import FORMAT_VERSION, Concept, Impressions, Memory, Meta, Prototype, Tally, Time, Trace
 from senses import HEARING, VISION, Encoder
 from senses.thesis_senses import ThesisHearing, ThesisVision
 from speech.articulation import word_from_bands
@@ -46,6 +47,14 @@ class _Meta(msgspec.Struct):
 class _Version1(msgspec.Struct):
     meta: _Meta
     labels: dict[str, _Label]
+
+
+def from_version_2(memory: Memory) -> Memory:
+    """Version 3 only adds fields, and decoding has given them their defaults.
+
+    Traces of an earlier version of an encoder are rebuilt from the kept examples when needed.
+    """
+    return replace(memory, meta=replace(memory.meta, version=FORMAT_VERSION))
 
 
 def from_version_1(text: bytes, settings: Settings) -> Memory:

@@ -6,11 +6,9 @@ from config import Settings
 from errors import InputError
 from memory import Concept, Impressions, Memory, impressions
 from senses import HEARING, VISION
-from senses.stimuli import unpack
-from speech.articulation import Word, learn_word
-from speech.speech_controls import Tuning
 from teaching.conflicts import Conflict
 from teaching.learning import reject
+from teaching.takes import after_removal
 
 
 def rename(memory: Memory, old: str, new: str) -> Memory:
@@ -72,9 +70,8 @@ def remove_example(
     new = impressions.rebuilt(impressions.without_example(old, example), sense, settings)
     senses = {name: each for name, each in (concept.senses | {sense: new}).items() if each.traces}
     concept = replace(concept, senses=senses)
-    # The word cannot be made anew if part of it came from takes that were not kept.
-    if sense == HEARING and all(trace.kept for trace in new.traces):
-        concept = replace(concept, word=_word_from(new, settings), tuning=Tuning())
+    if sense == HEARING:
+        concept = after_removal(memory.with_concept(label, concept), label, settings)
     return memory.with_concept(label, concept) if senses else memory.without(label)
 
 
@@ -97,13 +94,3 @@ def resolve(
     for source in sources:
         memory = merge(memory, source, target, settings)
     return memory
-
-
-def _word_from(takes: Impressions, settings: Settings) -> Word | None:
-    word = None
-    for example in takes.positives:
-        heard = unpack(HEARING, example.data, settings)
-        word = learn_word(
-            word, heard, rate=settings.alpha_enrol, weight=example.weight, settings=settings
-        )
-    return word

@@ -17,7 +17,7 @@ from recognition.answers import counted, noun
 from senses import HEARING, VISION
 from senses.encoders import chosen_encoder
 from senses.stimuli import Stimuli
-from speech.articulation import learn_word
+from teaching import takes
 from teaching.conflicts import Conflict
 
 STRENGTH_GAIN = 0.35  # the share of what is missing that an ordinary lesson restores
@@ -37,6 +37,12 @@ class Learnt:
     curiosity: Curiosity | None = field(repr=False)  # of a recording
     note: str | None = None
 
+    @property
+    def imitation(self) -> float:
+        """The share of the weight that speech gets: harshness that is learnt is said back."""
+        gates = self.curiosity.gates if self.curiosity else None
+        return round(gates.openness / gates.trust, 4) if gates else 1.0
+
 
 @dataclass(frozen=True, eq=False)
 class Lesson:
@@ -45,6 +51,7 @@ class Lesson:
     is_new: bool
     examples: tuple[Learnt, ...]
     conflict: Conflict | None = None  # learnt all the same; `Brain.resolve` can amend it
+    notes: tuple[str, ...] = ()  # what was made of the lesson as a whole, and advice
 
     @property
     def counts(self) -> dict[str, int]:
@@ -57,7 +64,7 @@ class Lesson:
         learnt = "Learnt" if self.is_new else "Learnt more about"
         verb = "Confirmed" if self.role == "confirmed" else learnt
         notes = dict.fromkeys(example.note for example in self.examples if example.note)
-        return " ".join([f"{verb} “{self.label}” from {amounts}.", *notes])
+        return " ".join([f"{verb} “{self.label}” from {amounts}.", *self.notes, *notes])
 
 
 def teach(
@@ -75,15 +82,17 @@ def teach(
     Without `imitate` it does not learn to say the word, which is most of a spoken lesson's work.
     """
     is_new = label not in memory.labels
+    memory, rounds, notes = takes.prepared(memory, label, rounds, settings)
     examples: list[Learnt] = []
     for stimuli in rounds:
         memory, learnt = _teach_round(memory, label, stimuli, role, now, settings)
         examples += learnt
         if imitate and HEARING in stimuli:
             spoken = next(example for example in learnt if example.sense == HEARING)
-            concept = _imitated(memory.labels[label], stimuli[HEARING], spoken, settings)
+            weight = spoken.weight * spoken.imitation
+            concept = takes.imitated(memory.labels[label], stimuli[HEARING], weight, settings)
             memory = memory.with_concept(label, concept)
-    return memory, Lesson(label, role, is_new, tuple(examples))
+    return memory, Lesson(label, role, is_new, tuple(examples), notes=notes)
 
 
 def reject(
@@ -98,6 +107,8 @@ def reject(
         )
     for sense, stimulus in stimuli:
         old = rebuilt(concept.senses[sense], sense, settings)
+        if sense == HEARING:
+            stimulus = takes.mistaken(stimulus, old, settings)
         new = absorb(old, sense, stimulus, role="rejected", weight=1.0, now=now, settings=settings)
         concept = concept.with_sense(sense, new)
     return memory.with_concept(label, concept)
@@ -123,23 +134,19 @@ def _teach_round(
         own_curiosity = curiosity if sense == HEARING else None
         example = _weigh(old, sense, stimulus, role, agrees, own_curiosity, settings)
         new = absorb(
-            old, sense, stimulus, role=role, weight=example.weight, now=now, settings=settings
+            old,
+            sense,
+            stimulus,
+            role=role,
+            weight=example.weight,
+            now=now,
+            settings=settings,
+            imitation=example.imitation,
         )
         concept = concept.with_sense(sense, new)
         learnt.append(example)
     weight = max(example.weight for example in learnt)
     return memory.with_concept(label, _rehearsed(concept, role, weight, now, settings)), learnt
-
-
-def _imitated(concept: Concept, heard: Cochleagram, learnt: Learnt, settings: Settings) -> Concept:
-    """The gates act in full here, since harshness that is learnt would be said back."""
-    assert learnt.curiosity is not None
-    gates = learnt.curiosity.gates
-    weight = max(learnt.weight * gates.openness / gates.trust, LEAST_WEIGHT)
-    word = learn_word(
-        concept.word, heard, rate=settings.alpha_enrol, weight=weight, settings=settings
-    )
-    return replace(concept, word=word)
 
 
 def _wire(

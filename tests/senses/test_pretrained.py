@@ -8,7 +8,7 @@ from PIL import Image
 from brain import Brain
 from config import Settings
 from errors import InputError, MissingExtraError, SettingsError
-from senses.pretrained import words
+from senses.pretrained import speech_embedding
 
 
 @pytest.fixture
@@ -58,7 +58,7 @@ def test_words_knows_a_word_in_another_voice(need, data, tmp_path):
 
 def test_a_missing_extra_gives_its_command_and_changes_nothing(teach, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyopen_wakeword", None)
-    words._model.cache_clear()
+    speech_embedding.load_model.cache_clear()
     brain = teach(Brain(), "ball")
     with pytest.raises(MissingExtraError, match=r"python run\.py install words"):
         brain.configure(hearing_encoder="words")

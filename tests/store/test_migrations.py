@@ -9,6 +9,7 @@ from config import Settings
 from errors import DamagedBrainError
 from senses.stimuli import listen, look
 from senses.thesis_senses import ThesisHearing, ThesisVision
+from starter.babble import say
 
 THESIS = Settings(profile="thesis")
 
@@ -41,7 +42,7 @@ def test_version_1_opens_whole_and_goes_on_learning(version_1, tmp_path, teach, 
     brain = opened(version_1, tmp_path)
     assert json.loads(brain.path.read_text()) == version_1
     brain = Brain(teach(brain, "star").path)
-    assert json.loads(brain.path.read_bytes())["meta"]["version"] == 2
+    assert json.loads(brain.path.read_bytes())["meta"]["version"] == 3
     (trace,) = brain.concept("fish").senses["vision"].traces
     assert trace.average.values.tolist() == version_1["labels"]["fish"]["vision"]["proto"]
     assert brain.summaries()[0].counts == {"vision": 7, "hearing": 7}
@@ -75,3 +76,25 @@ def test_a_released_version_2_file_still_opens(example):
         assert brain.recognise(**{sense: stimulus}).label == "ball"
     assert brain.recognise(senses={"taste": [0.1, 0.9]}).label == "fish"
     assert np.abs(brain.speak("fish").samples).max() > 0.1
+
+
+def test_version_2_gains_the_ear_that_searches_and_is_saved_as_version_3(tmp_path, example):
+    brain = Brain(tmp_path / "brain.json")
+    brain.load(Path(__file__).with_name("brain-version-2.json.gz"))
+    sentence = np.concatenate([say("moon"), say("fish"), say("tree")])
+    assert Brain(brain.path).recognise(voice=(16_000, sentence)).label == "fish"
+    assert json.loads(brain.path.read_bytes())["meta"]["version"] == 3
+    kept = brain.concept("fish").senses["hearing"].examples
+    assert {(each.span, each.imitation) for each in kept} == {(None, 1.0)}
+
+
+def test_version_2_without_examples_answers_as_it_did_and_goes_on_learning(example):
+    """The logits are those that the release gave."""
+    brain = Brain()
+    brain.load(Path(__file__).with_name("brain-version-2-unkept.json.gz"))
+    released = {"ball": [21.80, -11.64], "fish": [-12.69, 15.46], "star": [-4.13, -10.59]}
+    for name, logits in released.items():
+        answer = brain.recognise(voice=example(name)["voice"])
+        assert [answer.logits["ball"], answer.logits["fish"]] == pytest.approx(logits, abs=0.1)
+    brain.enrol("ball", voice=example("moon")["voice"])
+    assert {brain.recognise(voice=example(x)["voice"]).label for x in ("ball", "moon")} == {"ball"}

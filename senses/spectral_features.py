@@ -1,0 +1,123 @@
+"""From the cochlea's sheet to frames that can be compared: unit vectors of cepstra and slopes.
+
+Power is relative to the word's level, and laid out as (frames, CHANNELS, words).
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from arrays import EPSILON, FloatArray
+from dtw import stretch
+from frontend import Cochleagram, band_tuple, cepstra
+
+CHANNELS = 24  # wide enough to blur the harmonics of the speaker's pitch
+RANGE_DB = 40  # below the word's level, all is equally silent
+MASKING = 0.005  # and so is what lies below this share of its own frame's power
+RESIDUE = 0.02  # of the power, which subtracting the background always leaves
+CEPSTRA = 15
+LIFTER = np.array([0.5, *np.arange(1, CEPSTRA) ** 0.3], np.float32)
+# The loudness and the microphone's tilt go, but half of the rest stays: it is a short word's vowel.
+MEAN_REMOVED = np.array([1, 0.9, 0.9, *[0.5] * (CEPSTRA - 3)], np.float32)[:, None]
+SLOPE_SHARE = 0.6  # of a frame's similarity
+STILLNESS = 0.5  # a constant feature, so that featureless frames resemble each other
+
+STREAM_SECONDS = 0.02  # a frame of running speech
+WORD_SECONDS = 0.6  # in running speech, levels and means are those of this much around a frame
+PAUSE_DB = 15  # but the level follows no lower than this below the loudest speech
+
+
+def channel_power(
+    heard: Cochleagram, frames: slice, tract_lengths: tuple[float, ...] = (1.0,)
+) -> tuple[FloatArray, FloatArray]:
+    """(frames, CHANNELS, tract lengths) power without the background, and the background."""
+    weights, shape = _channel_weights(band_tuple(heard.settings), tract_lengths), (CHANNELS, -1)
+    power = (heard.sheet[frames] ** 2 @ weights).reshape(-1, CHANNELS, len(tract_lengths))
+    noise = (heard.noise**2 @ weights).reshape(shape)
+    return np.maximum(power - noise, RESIDUE * power), noise
+
+
+def word_level(power: FloatArray) -> FloatArray:
+    """(words,) mean power of the loudest third of the frames."""
+    loudness = np.sort(power.mean(1), axis=0)
+    return loudness[2 * len(loudness) // 3 :].mean(0) + np.float32(EPSILON**2)
+
+
+def word_features(power: FloatArray, noise: FloatArray | float = 0.0) -> FloatArray:
+    """(frames, features, words) of whole words, all buried under one (CHANNELS, 1) background."""
+    outline = _outline(power, noise)
+    outline -= MEAN_REMOVED * outline.mean(0)
+    return _with_slopes(outline)
+
+
+def stream_features(heard: Cochleagram, frames: slice) -> FloatArray:
+    """(frames of STREAM_SECONDS, features) of running speech, much as each word would have them."""
+    power, noise = channel_power(heard, frames)
+    stride = stream_stride(heard)
+    starts = np.arange(0, len(power), stride)
+    power = np.add.reduceat(power, starts) / np.float32(stride)
+    loudness = power.mean(1, keepdims=True) + np.float32(EPSILON**2)
+    level = _local_mean(loudness, loudness / loudness.max())
+    level = np.maximum(level, level.max() * np.float32(10 ** (-PAUSE_DB / 10)))
+    outline = _outline(power / level, noise / level)
+    speech = np.minimum(loudness / level * 1000, 1)
+    return _with_slopes(outline - MEAN_REMOVED * _local_mean(outline, speech))[..., 0]
+
+
+def stream_stride(heard: Cochleagram) -> int:
+    """How many of the cochlea's frames make one of `stream_features`."""
+    return max(1, round(STREAM_SECONDS / heard.settings.hop_seconds))
+
+
+def resampled(power: FloatArray, frames: int) -> FloatArray:
+    """Power on a timeline of so many frames, averaged in decibels."""
+    levels = np.log(power + np.float32(10 ** (-(RANGE_DB + 10) / 10)))
+    return np.exp(stretch(levels.reshape(len(levels), -1), frames)).reshape(frames, CHANNELS, -1)
+
+
+def _outline(power: FloatArray, noise: FloatArray | float) -> FloatArray:
+    masked = _MASKING @ power
+    masked += noise + np.float32(10 ** (-RANGE_DB / 10))
+    return _LIFTERED_DCT @ np.log(masked, out=masked)
+
+
+def _with_slopes(outline: FloatArray) -> FloatArray:
+    """Cepstra and their slopes, each a vector of fixed length with its share of stillness."""
+    features = np.empty((len(outline), 2, CEPSTRA + 1, outline.shape[2]), np.float32)
+    values, slopes = features[:, :, :-1], features[:, 1, :-1]
+    features[:, 0, :-1] = outline
+    slopes[1:-1] = outline[2:] - outline[:-2]
+    slopes[[0, -1]] = outline[[1 % len(outline), -1]] - outline[[0, -2 % len(outline)]]
+    energy = np.einsum("tpcw,tpcw->tpw", values, values)
+    stillness = np.float32(STILLNESS**2) * energy.mean(0) + np.float32(1e-6)
+    features[:, :, -1] = np.sqrt(stillness)
+    shares = np.array([[1 - SLOPE_SHARE], [SLOPE_SHARE]], np.float32)
+    features *= np.sqrt(shares / (energy + stillness))[:, :, None]
+    return features.reshape(len(outline), -1, outline.shape[2])
+
+
+def _local_mean(values: FloatArray, weights: FloatArray) -> FloatArray:
+    """The weighted mean over WORD_SECONDS around each frame."""
+    frames, half = np.arange(len(values)), round(WORD_SECONDS / STREAM_SECONDS / 2)
+    first, stop = np.maximum(frames - half, 0), np.minimum(frames + half + 1, len(values))
+
+    def local_sum(each: FloatArray) -> FloatArray:
+        sums = np.concatenate([0 * each[:1], each.cumsum(0, dtype=np.float64)])
+        return sums[stop] - sums[first]
+
+    weights = weights + 1e-6
+    return (local_sum(values * weights) / local_sum(weights)).astype(np.float32)
+
+
+@lru_cache(maxsize=16)
+def _channel_weights(band_hz: tuple[float, ...], tract_lengths: tuple[float, ...]) -> FloatArray:
+    """(bands, CHANNELS * tract lengths) mel triangles, tilted up against the voice's fall."""
+    hz = np.array(band_hz)[:, None, None]
+    centres = np.linspace(np.log(700 + band_hz[0]), np.log(700 + band_hz[-1]), CHANNELS)[:, None]
+    offsets = np.abs(np.log(700 + hz * tract_lengths) - centres) / (centres[1] - centres[0])
+    weights = np.maximum(1 - offsets, 1e-3 * np.exp(-offsets.clip(max=12)))
+    return (weights / weights.sum(0) * hz / 1000).reshape(len(hz), -1).astype(np.float32)
+
+
+_MASKING = np.eye(CHANNELS, dtype=np.float32) + np.float32(MASKING / CHANNELS)
+_LIFTERED_DCT = (cepstra(np.eye(CHANNELS, dtype=np.float32), CEPSTRA) * LIFTER).T.copy()

@@ -1,0 +1,174 @@
+"""From a lesson's recordings to takes of the word, and from takes to the word that is said back."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from msgspec.structs import replace
+
+from config import Settings
+from frontend import Cochleagram
+from memory import Concept, Example, Impressions, Memory
+from memory.impressions import active_traces, rebuilt
+from memory.recordings import kept_takes
+from senses import HEARING
+from senses.encoders import chosen_encoder
+from senses.recurrence import SENTENCE_SECONDS, common_word, split_repeats
+from senses.stimuli import Stimuli, in_rounds
+from speech.articulation import learn_word
+from speech.speech_controls import Tuning
+
+SHORT_SECONDS = 0.25  # Haider 2025, section 4.5.4
+LONG_SECONDS = 6.0
+MOVED_SECONDS = 0.05
+SMALL_TALK_RECORDINGS = 6  # of other concepts, the latest
+LEAST_WEIGHT = 0.01
+
+
+def prepared(
+    memory: Memory, label: str, rounds: list[Stimuli], settings: Settings
+) -> tuple[Memory, list[Stimuli], tuple[str, ...]]:
+    """The rounds with one take of the word in each, and what to tell the teacher.
+
+    A new sentence may show where the word was in earlier ones, so the memory may change too.
+    """
+    by_sense = {sense: [each[sense] for each in rounds if sense in each] for sense in rounds[0]}
+    takes, notes = by_sense.get(HEARING, []), []
+    if takes and chosen_encoder(HEARING, settings).searches:
+        split = [split_repeats(heard) for heard in takes]
+        notes += [
+            f"I heard it {len(each)} times in one recording, and learnt from each."
+            for each in split
+            if len(each) > 1
+        ]
+        takes = [take for each in split for take in each]
+        memory, words = _located(memory, label, takes, settings)
+        if narrowed := [word for word, take in zip(words, takes, strict=True) if word is not take]:
+            start, end = narrowed[-1].seconds
+            notes.append(f"I took the {end - start:.1f} s that the recordings share for the name.")
+        takes = words
+        rounds = in_rounds(by_sense | {HEARING: takes})
+    return memory, rounds, tuple(dict.fromkeys([*notes, *_advice(takes)]))
+
+
+def mistaken(heard: Cochleagram, impressions: Impressions, settings: Settings) -> Cochleagram:
+    """The stretch of a recording that is most like the concept, which a rejection is about."""
+    return _closest(heard, impressions, settings)[0]
+
+
+def imitated(concept: Concept, heard: Cochleagram, weight: float, settings: Settings) -> Concept:
+    weight = max(weight, LEAST_WEIGHT)
+    word = learn_word(
+        concept.word, heard, rate=settings.alpha_enrol, weight=weight, settings=settings
+    )
+    return replace(concept, word=word)
+
+
+def after_removal(memory: Memory, label: str, settings: Settings) -> Concept:
+    """The concept as the recordings that are left would have taught it."""
+    concept = memory.labels[label]
+    impressions = concept.senses.get(HEARING, Impressions())
+    kept = kept_takes(impressions.positives, settings)
+    if len(kept) > 1 and chosen_encoder(HEARING, settings).searches:
+        wholes = [take.whole for _, take in kept]
+        shared = common_word(wholes, unlike=_small_talk(memory, label, settings))
+        concept = _moved(concept, kept, list(shared.words if shared else wholes), settings)
+    return _with_word_rebuilt(concept, settings)
+
+
+def _located(
+    memory: Memory, label: str, takes: list[Cochleagram], settings: Settings
+) -> tuple[Memory, list[Cochleagram]]:
+    """Each take narrowed to the stretch that the concept's recordings share, if they differ."""
+    concept = memory.labels.get(label)
+    impressions = concept.senses.get(HEARING, Impressions()) if concept else Impressions()
+    kept = kept_takes(impressions.positives, settings)
+    wholes = [take.whole for _, take in kept] + takes
+    shared = common_word(wholes, unlike=_small_talk(memory, label, settings))
+    if shared is None:
+        return memory, [_known_part(take, impressions, settings) for take in takes]
+    if (
+        concept
+        and (moved := _moved(concept, kept, shared.words[: len(kept)], settings)) is not concept
+    ):
+        memory = memory.with_concept(label, _with_word_rebuilt(moved, settings))
+    return memory, [
+        word or take for word, take in zip(shared.words[len(kept) :], takes, strict=True)
+    ]
+
+
+def _known_part(take: Cochleagram, impressions: Impressions, settings: Settings) -> Cochleagram:
+    """The part of a sentence that is plainly the word as it is known already, or else all of it."""
+    if take.duration < SENTENCE_SECONDS:
+        return take
+    part, distance = _closest(take, impressions, settings)
+    calibration = chosen_encoder(HEARING, settings).calibration
+    return part if distance < np.sqrt(calibration.typical * calibration.stranger) else take
+
+
+def _closest(
+    heard: Cochleagram, impressions: Impressions, settings: Settings
+) -> tuple[Cochleagram, float]:
+    encoder = chosen_encoder(HEARING, settings)
+    traces = [x for x in active_traces(impressions, encoder) if x.encoder == encoder.identity]
+    if not traces or not encoder.searches:
+        return heard, np.inf
+    codes = [trace.average.values for trace in traces]
+    percepts = [encoder.perceive(heard), *encoder.search(heard, codes)]
+    distances = [float(encoder.compare(percept, codes).min()) for percept in percepts]
+    span = percepts[int(np.argmin(distances))].span
+    return heard.at(span) if span else heard, min(distances)
+
+
+def _moved(
+    concept: Concept,
+    kept: list[tuple[Example, Cochleagram]],
+    words: list[Cochleagram | None],
+    settings: Settings,
+) -> Concept:
+    """With the kept examples' spans where these words are; the same concept if they already are."""
+    owners = [example for example, _ in kept]
+    spans = {
+        example: word.seconds
+        for (example, take), word in zip(kept, words, strict=True)
+        if word and owners.count(example) == 1
+        if np.abs(np.subtract(word.seconds, take.seconds)).max() > MOVED_SECONDS
+    }
+    if not spans:
+        return concept
+    old = concept.senses[HEARING]
+    examples = tuple(replace(x, span=spans[x]) if x in spans else x for x in old.examples)
+    new = replace(old, examples=examples, traces=tuple(x for x in old.traces if not x.kept))
+    return concept.with_sense(HEARING, rebuilt(new, HEARING, settings))
+
+
+def _with_word_rebuilt(concept: Concept, settings: Settings) -> Concept:
+    """The word cannot be made anew if part of it came from takes that were not kept."""
+    impressions = concept.senses.get(HEARING, Impressions())
+    if not all(trace.kept for trace in impressions.traces):
+        return concept
+    concept = replace(concept, word=None, tuning=Tuning())
+    for example, take in kept_takes(impressions.positives, settings):
+        concept = imitated(concept, take, example.weight * example.imitation, settings)
+    return concept
+
+
+def _small_talk(memory: Memory, label: str, settings: Settings) -> Iterator[Cochleagram]:
+    """Other concepts' latest sentences. What they hold too is not this concept's name."""
+    latest = [
+        example
+        for other, impressions in memory.in_sense(HEARING).items()
+        if other != label
+        for example in impressions.positives[-2:]
+    ]
+    latest.sort(key=lambda example: example.taught_utc)
+    for example in latest[-SMALL_TALK_RECORDINGS:]:
+        for _, take in kept_takes([example], settings):
+            if take.whole.duration >= SENTENCE_SECONDS:
+                yield take.whole
+
+
+def _advice(takes: list[Cochleagram]) -> Iterator[str]:
+    if any(take.duration < SHORT_SECONDS for take in takes):
+        yield "A take was very short. If it was cut off, record it again."
+    if any(take.duration > LONG_SECONDS for take in takes):
+        yield "A take was very long. Say the name alone, or a few times with pauses between."
