@@ -42,7 +42,7 @@ class ConceptFiles:
 
     pictures: list[Path] = field(default_factory=list)
     sounds: list[Path] = field(default_factory=list)
-    source: _Source | None = field(default=None, repr=False, compare=False)
+    source: _Source | None = field(default=None, repr=False, compare=False, kw_only=True)
 
     def add(self, path: Path, kind: Kind) -> None:
         (self.pictures if kind == "picture" else self.sounds).append(path)

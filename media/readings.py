@@ -81,7 +81,7 @@ def read_table(path: FilePath, settings: Settings) -> list[Reading]:
     headings = receptor_names(_headings(header, columns, width, label_column))
     mark = decimal_mark(cell for cells in filled.values() for cell in cells)
     label_of = cache(lambda cell: _label(cell, settings))
-    readings = []
+    readings: list[Reading] = []
     for row in rows:
         try:
             if len(row.cells) > width:

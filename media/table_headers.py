@@ -42,18 +42,21 @@ def receptor_names(headings: list[str]) -> tuple[str, ...]:
     """Distinct names, free of case and of separators; none for headings that only count columns."""
     if not any(headings) or _counts(headings, 0) or _counts(headings, 1):
         return ()
-    names, seen = [], Counter[str]()
-    for heading in headings:
-        name = _receptor_name(heading)
-        seen[name] += 1
-        names.append(name if seen[name] == 1 else f"{name} #{seen[name]}")
+    names: dict[str, None] = {}
+    repeats = Counter[str]()
+    for stem in map(_receptor_name, headings):
+        name = stem
+        while name in names:
+            repeats[stem] += 1
+            name = f"{stem} {repeats[stem] + 1}"
+        names[name] = None
     return tuple(names)
 
 
 def _receptor_name(heading: str) -> str:
     if is_number(heading):
         return f"{_number(heading):.12g}"
-    return labels.key(re.sub(r"[,;:=#\x00-\x1f]", " ", heading[:100])) or "unnamed"
+    return labels.key(re.sub(r"[,;:=\x00-\x1f]", " ", heading[:100])) or "unnamed"
 
 
 def _has_values(row: Row) -> bool:
