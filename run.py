@@ -12,6 +12,8 @@ python run.py install [EXTRA ...]  optional parts, such as faces or words
 import hashlib
 import json
 import os
+import platform
+import re
 import signal
 import subprocess
 import sys
@@ -20,6 +22,20 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 WINDOWS = os.name == "nt"
 INTERRUPTED = 130  # a shell's exit code for Ctrl-C
+CONSTRAINTS = "constraints.txt"
+# Building a compiled package takes tools that few have. This one is only data, and has no wheel.
+WHEELS_ONLY = ["--only-binary", ":all:", "--no-binary", "face-recognition-models"]
+LOG_LINES_SHOWN = 20
+
+# What pip prints.
+_STEP = re.compile(r"Collecting ([\w.-]+)|Installing collected packages")
+_OFFLINE = re.compile(
+    r"Retrying \(|Could not fetch URL|ConnectionError|timed out|HTTP error"
+    r"|No matching distribution found for hatch"  # the build tools, which exist for every system
+)
+_UNAVAILABLE = re.compile(
+    r"No matching distribution found for ([\w.-]+)|\(constraint\) ([\w.-]+)=="
+)
 
 
 class SetupError(Exception):
@@ -87,15 +103,87 @@ def _prepare(extras: "list[str]") -> None:
     _say("Setting BabyAI up in .venv. The first time, this needs the internet and a few minutes.")
     _make_environment()
     _write_record("", installed)  # if this install is cut short, the next run starts it again
-    target = f".[{','.join(wanted)}]" if wanted else "."
-    pip = [_tool("python"), "-m", "pip", "install", "--disable-pip-version-check"]
-    # Progress goes to standard error, so that the output of --json stays JSON.
-    if subprocess.call([*pip, "--editable", target], cwd=ROOT, stdout=sys.stderr):
-        raise SetupError(
-            "The install failed; pip says why above. Check the network and run this again. "
-            "To start afresh, delete the .venv folder."
-        )
+    _install(f".[{','.join(wanted)}]" if wanted else ".")
     _write_record(fingerprint, wanted)
+
+
+def _install(target: str) -> None:
+    """At the tested versions; where one of those has no wheel, at others that have."""
+    succeeded, log = _pip(["--constraint", CONSTRAINTS, "--editable", target])
+    package = None if succeeded else _lacks_wheel(log)
+    if package:
+        _say(
+            f"The tested version of {package} has no wheel for {_this_system()}. "
+            "Trying other versions, which BabyAI allows but was not tested with."
+        )
+        succeeded, log = _pip(["--editable", target])
+    if not succeeded:
+        log_file = ROOT / ".venv" / "install.log"
+        log_file.write_text(log, encoding="utf-8")
+        _say("\n".join(log.splitlines()[-LOG_LINES_SHOWN:]))
+        raise SetupError(f"\nThe install failed. {_cause(log)} The whole log is in {log_file}.")
+
+
+def _cause(log: str) -> str:
+    package = _lacks_wheel(log)
+    if package:
+        return (
+            f"{package} has no wheel (a ready-built package) for {_this_system()}. "
+            "docs/install.md lists the systems that have one."
+        )
+    if _OFFLINE.search(log):
+        return "The package index cannot be reached. Check the network and run this again."
+    return "pip says why above. To start afresh, delete the .venv folder."
+
+
+def _lacks_wheel(log: str) -> "str | None":
+    """The package that pip could not find, although it reached the index."""
+    found = _UNAVAILABLE.search(log)
+    return None if not found or _OFFLINE.search(log) else found.group(1) or found.group(2)
+
+
+def _this_system() -> str:
+    return f"Python {platform.python_version()} on {platform.platform()}"
+
+
+def _pip(arguments: "list[str]") -> "tuple[bool, str]":
+    """Whether `pip install` succeeded, and all that it printed."""
+    pip = [_tool("python"), "-u", "-X", "utf8", "-m", "pip", "install"]
+    command = [*pip, "--disable-pip-version-check", "--no-input", *WHEELS_ONLY, *arguments]
+    lines, progress = [], _Progress()
+    with subprocess.Popen(
+        command, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+    ) as process:
+        for line in process.stdout or ():
+            lines.append(line.decode(errors="replace"))
+            progress.follow(lines[-1])
+    progress.close()
+    return process.returncode == 0, "".join(lines)
+
+
+class _Progress:
+    """A line for each stage. In a terminal, the first also counts the packages."""
+
+    def __init__(self) -> None:
+        self._fetched, self._is_line_open = 0, False
+
+    def follow(self, line: str) -> None:
+        step = _STEP.match(line)
+        if step and step.group(1):
+            self._fetched += 1
+            if sys.stderr.isatty():
+                _say(f"\rFetching packages: {self._fetched} ({step.group(1)})".ljust(70), end="")
+                self._is_line_open = True
+            elif self._fetched == 1:
+                _say("Fetching packages...")
+        elif step:
+            self.close()
+            _say("Installing them...")
+
+    def close(self) -> None:
+        if self._is_line_open:
+            _say("")
+        self._is_line_open = False
 
 
 def _make_environment() -> None:
@@ -114,7 +202,8 @@ def _make_environment() -> None:
 
 def _fingerprint() -> str:
     """Covers the folder's place too: an editable install breaks when the folder moves."""
-    parts = [(ROOT / name).read_bytes() for name in ("requirements.txt", "pyproject.toml")]
+    names = "requirements.txt", "pyproject.toml", CONSTRAINTS
+    parts = [(ROOT / name).read_bytes() for name in names]
     return hashlib.sha256(b"\0".join([os.fsencode(ROOT), *parts])).hexdigest()
 
 
@@ -155,8 +244,9 @@ def _become(command: "list[str]") -> int:
     return subprocess.call(command)
 
 
-def _say(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
+def _say(message: str, end: str = "\n") -> None:
+    """On standard error, so that the output of --json stays JSON."""
+    print(message, end=end, file=sys.stderr, flush=True)
 
 
 if __name__ == "__main__":

@@ -1,15 +1,24 @@
 import ast
 import os
+import re
 import shutil
 import subprocess
 import sys
+import tomllib
+from importlib.metadata import packages_distributions
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
 import run
 
 SOURCE = Path(run.__file__)
+# As pip puts them.
+PIN_UNAVAILABLE = "The conflict is caused by:\n    The user requested (constraint) numba==0.68.1\n"
+UNAVAILABLE = "ERROR: No matching distribution found for soxr>=0.5\n"
+OFFLINE = "WARNING: Retrying (Retry(total=0)) after connection broken\n" + UNAVAILABLE
 
 
 class Machine:
@@ -17,17 +26,18 @@ class Machine:
 
     def __init__(self):
         self.environments, self.installs, self.ran = [], [], None
-        self.pip = lambda: 0
+        self.answer = lambda arguments: (True, "")
 
     def call(self, command, **_):
-        if "venv" in command:
-            self.environments.append(command)
-            Path(run._tool("python")).parent.mkdir(parents=True, exist_ok=True)
-            Path(run._tool("python")).touch()
-            return 0
-        self.installs.append(command[-1])
+        self.environments.append(command)
+        Path(run._tool("python")).parent.mkdir(parents=True, exist_ok=True)
+        Path(run._tool("python")).touch()
+        return 0
+
+    def pip(self, arguments):
+        self.installs.append(arguments[-1])
         Path(run._tool("babyai")).touch()
-        return self.pip()
+        return self.answer(arguments)
 
     def become(self, command):
         self.ran = [Path(command[0]).stem, *command[1:]]
@@ -38,7 +48,7 @@ class Machine:
 def project(tmp_path, monkeypatch):
     root = tmp_path / "my projéct"
     root.mkdir()
-    for name in ("run.py", "pyproject.toml", "requirements.txt"):
+    for name in ("run.py", "pyproject.toml", "requirements.txt", "constraints.txt"):
         shutil.copy(SOURCE.parent / name, root)
     monkeypatch.setattr(run, "ROOT", root)
     monkeypatch.chdir(tmp_path)
@@ -50,6 +60,7 @@ def machine(project, monkeypatch):
     machine = Machine()
     monkeypatch.setattr(subprocess, "call", machine.call)
     monkeypatch.setattr(run, "_works", lambda command: Path(command[0]).exists())
+    monkeypatch.setattr(run, "_pip", machine.pip)
     monkeypatch.setattr(run, "_become", machine.become)
     return machine
 
@@ -63,7 +74,7 @@ def test_installs_once(machine, monkeypatch, capsys, windows):
     assert capsys.readouterr().out == ""
 
 
-@pytest.mark.parametrize("name", ["requirements.txt", "pyproject.toml"])
+@pytest.mark.parametrize("name", ["requirements.txt", "pyproject.toml", "constraints.txt"])
 def test_installs_again_after_a_change_and_keeps_extras(machine, project, name):
     run.main(["install", "words", "faces"])
     with (project / name).open("a", encoding="utf-8") as file:
@@ -87,23 +98,81 @@ def test_rebuilds_an_environment_whose_python_has_gone(machine):
 
 
 def test_an_interrupted_install_is_quiet_and_is_repeated(machine, capsys):
-    def interrupt():
+    def interrupt(arguments):
         raise KeyboardInterrupt
 
     run.main([])
-    machine.pip = interrupt
+    machine.answer = interrupt
     assert run.main(["install", "faces"]) == 130
-    machine.pip = lambda: 0
+    machine.answer = lambda arguments: (True, "")
     run.main([])
     assert machine.installs == [".", ".[faces]", "."]
     assert "Traceback" not in capsys.readouterr().err
 
 
-def test_a_failed_install_runs_nothing(machine, capsys):
-    machine.pip = lambda: 1
+@pytest.mark.parametrize(
+    ("log", "cause"),
+    [(UNAVAILABLE, "soxr has no wheel"), (OFFLINE, "Check the network"), ("Disk full", "says why")],
+)
+def test_a_failed_install_names_its_cause_and_runs_nothing(machine, project, capsys, log, cause):
+    machine.answer = lambda arguments: (False, "Collecting av\n" * 500 + log)
     assert run.main([]) == 1
     assert machine.ran is None
-    assert "install failed" in capsys.readouterr().err
+    said = capsys.readouterr().err.splitlines()
+    assert len(said) < 30
+    assert log.splitlines()[-1] in said
+    assert cause in said[-1]
+    assert ("network" in said[-1]) == (log == OFFLINE)
+    assert (project / ".venv/install.log").read_text().count("Collecting") == 500
+
+
+def test_tested_versions_are_left_only_for_want_of_a_wheel_and_with_a_word(machine, capsys):
+    machine.answer = lambda arguments: ("constraints.txt" not in arguments, PIN_UNAVAILABLE)
+    assert run.main([]) == 0
+    assert len(machine.installs) == 2
+    assert "The tested version of numba has no wheel" in capsys.readouterr().err
+
+
+def test_pips_output_becomes_a_line_for_each_stage(project, monkeypatch, capsys):
+    (project / "pip.py").write_text(
+        "import sys; print('Collecting av\\n' * 99, *sys.argv, '\\nInstalling collected packages')"
+    )
+    monkeypatch.setattr(run, "_tool", lambda name: sys.executable)
+    succeeded, log = run._pip(["."])
+    assert succeeded
+    assert "--only-binary :all:" in log
+    assert capsys.readouterr().err == "Fetching packages...\nInstalling them...\n"
+
+
+def declared():
+    project = tomllib.loads((SOURCE.parent / "pyproject.toml").read_text())["project"]
+    lines = (SOURCE.parent / "requirements.txt").read_text().split()
+    lines += [line for extra in project["optional-dependencies"].values() for line in extra]
+    return [each for each in map(Requirement, lines) if each.name != project["name"]]
+
+
+def test_every_dependency_has_a_tested_version_within_its_bounds():
+    lines = (SOURCE.parent / "constraints.txt").read_text().splitlines()
+    pairs = (line.split("==") for line in lines if not line.startswith("#"))
+    pins = {canonicalize_name(name): version for name, version in pairs}
+    assert all(re.fullmatch(r"[\w.]+", version) for version in pins.values())
+    assert [each for each in declared() if pins[each.name] not in each.specifier] == []
+
+
+def test_whatever_is_imported_is_declared():
+    root, providers = SOURCE.parent, packages_distributions()
+    packages = [path.parent for path in root.glob("*/__init__.py")]
+    files = [*root.glob("*.py"), *(file for folder in packages for file in folder.rglob("*.py"))]
+    imported = {
+        name
+        for file in files
+        for name in re.findall(r"(?m)^ *(?:from|import) (\w+)", file.read_text(encoding="utf-8"))
+    }
+    ours = {path.stem for path in (*root.glob("*.py"), *packages)} | sys.stdlib_module_names
+    names = {each.name for each in declared()}
+    outside = (imported - ours) & providers.keys()
+    assert "numpy" in outside
+    assert [n for n in outside if not names & set(map(canonicalize_name, providers[n]))] == []
 
 
 def test_an_unknown_extra_lists_the_known(machine, capsys):
