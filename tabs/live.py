@@ -1,86 +1,142 @@
-"""The Live tab: the camera or the microphone, recognised continuously.
+"""The Live tab: passes the page's frames, sound and clicks to its `LiveSession`, and draws that.
 
 The page sends a frame only when the one before it has been answered, so none ever waits in a queue.
 """
 
 import binascii
-import tempfile
+import threading
 from base64 import b64decode
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
-from pathlib import Path
+from collections import OrderedDict
 from typing import Any
 
 import gradio as gr
+import numpy as np
 
 import media
 from brain import Brain
-from errors import BabyAIError, InputError, NoSpeechError
-from recognition.answers import Answer
-from senses.stimuli import listen
-from tabs import replies
+from errors import BabyAIError, InputError
+from media.sound_files import MAX_RATE, MIN_RATE
+from tabs import lessons, replies
+from tabs.live_session import LiveSession
 from tabs.panels import data_url, panel, render
-from tabs.shared import asset
+from tabs.shared import asset, uploaded
 
-PAUSE_SECONDS = 0.45  # of quiet, after which a name is taken to be complete
-BACKGROUND_SECONDS = 1.0  # kept from before a word, for the ear to judge the noise by
-LONGEST_SECONDS = 5.0
+MAX_PAGES = 32  # whose sessions are held; a page that has been idle longest starts afresh
 
-Reply = dict[str, Any]
+Message = dict[str, Any]
+Reply = dict[str, Any]  # "slots" has the HTML of each part of the page that is to be redrawn
 
 
 def build(brain: Brain, tab: gr.Tab, selection: gr.State) -> None:
-    def sense(message: dict[str, str]) -> Reply:
-        try:
-            if message["kind"] == "name":
-                return pronounce(brain, message["data"])
-            with _as_file(message["data"]) as path:
-                return watch(brain, path) if message["kind"] == "frame" else overhear(brain, path)
-        except BabyAIError as error:
-            return {"error": str(error)}
+    pages: OrderedDict[str, LivePage] = OrderedDict()
+    lock = threading.Lock()
 
-    panel("live", render("live"), script=asset("live.js"), server_functions=[sense])
+    def tell(message: Message) -> Reply:
+        with lock:
+            key = str(message["page"])
+            page = pages[key] = pages.pop(key, None) or LivePage(brain)
+            if len(pages) > MAX_PAGES:
+                pages.popitem(last=False)
+        return page.handle(message)
 
-
-def watch(brain: Brain, frame: Path) -> Reply:
-    return _reply(brain, brain.recognise(frame))
-
-
-def overhear(brain: Brain, latest: Path) -> Reply:
-    """Answer once a word has ended. "used" is how many seconds the page may drop."""
-    settings = brain.settings
-    sound = replace(media.load_sound(latest, settings), name="The microphone")
-    seconds = len(sound.samples) / sound.sample_rate
-    try:
-        heard = listen(sound, settings)
-    except NoSpeechError:
-        return {"used": max(0.0, seconds - BACKGROUND_SECONDS)}
-    quiet = seconds - heard.span.stop * settings.hop_seconds
-    if quiet < PAUSE_SECONDS and seconds < LONGEST_SECONDS:
-        return {"used": 0.0}
-    return _reply(brain, brain.recognise(voice=heard)) | {"used": seconds}
+    script = asset("holding.js") + asset("live.js")
+    panel("live", render("live"), script=script, server_functions=[tell])
 
 
-def pronounce(brain: Brain, label: str) -> Reply:
-    if brain.concept(label).word is None:
+class LivePage:
+    def __init__(self, brain: Brain) -> None:
+        self._brain, self._session, self._lock = brain, LiveSession(brain), threading.Lock()
+
+    def handle(self, message: Message) -> Reply:
+        with self._lock:
+            session, before = self._session, self._session.taught
+            try:
+                session.forget_stale_names()
+                slots = self._act(message)
+                session.forget_stale_names()
+                if session.taught and session.taught is not before:
+                    slots["news"] = session.taught.reply(shows_frames=True)
+                return {"slots": self._view() | slots, "sound": self._speech(message)}
+            except BabyAIError as error:
+                return {"error": str(error)}
+
+    def _act(self, message: Message) -> dict[str, str]:
+        session = self._session
+        match message["action"]:
+            case "sense":
+                self._sense(message)
+            case "stop":
+                session.stop()
+            case "lesson":
+                path, name = uploaded(message["path"]), str(message["name"])
+                session.learnt(lessons.teach_showing(self._brain, path, message["sizes"], name))
+            case "confirm":
+                session.confirm(message["label"])
+            case "deny":
+                session.deny(message["label"])
+                return {"news": replies.news(f"Understood: that is not “{message['label']}”.")}
+            case "yes" | "no" | "reply" | "dismiss":
+                self._answer(message)
+            case _:
+                return self._follow_up(message)
         return {}
-    speech = brain.speak(label)
-    return {"sound": data_url(media.pack_sound(speech.samples, speech.sample_rate), "audio/flac")}
+
+    def _sense(self, message: Message) -> None:
+        settings, is_typing = self._brain.settings, bool(message.get("typing"))
+        if message.get("frame"):
+            frame = lessons.read_frame(_decoded(message["frame"]), settings)
+            self._session.see(frame, may_ask=bool(message.get("asks")), is_typing=is_typing)
+        if message.get("sound"):
+            data, rate = _decoded(message["sound"]), int(message["rate"])
+            if not MIN_RATE <= rate <= MAX_RATE:
+                raise InputError(f"The microphone runs at {rate:,} Hz, which BabyAI cannot use.")
+            samples = np.frombuffer(data, "<i2", len(data) // 2) / np.float32(2**15)
+            self._session.hear(samples, rate, is_typing=is_typing)
+
+    def _answer(self, message: Message) -> None:
+        match message["action"]:
+            case "yes":
+                self._session.answer_yes()
+            case "no":
+                self._session.answer_no()
+            case "reply":
+                self._session.reply(message["name"])
+            case "dismiss":
+                self._session.dismiss()
+
+    def _follow_up(self, message: Message) -> dict[str, str]:
+        taught = lessons.latest(self._session.taught)
+        if message["action"] == "figures":
+            return {"figures": taught.figures()}
+        return {"news": taught.follow_up(message["action"], message)}
+
+    def _view(self) -> dict[str, str]:
+        session, heard = self._session, self._session.heard
+        question, label = session.question, session.label
+        scores = heard.answer.scores if heard and heard.label else session.belief.scores
+        values = {
+            "session": session,
+            "question": question,
+            "picture": replies.remembered_picture(self._brain, label),
+            "asked_picture": question
+            and question.frames
+            and media.pack_picture(question.frames[-1]),
+            "scores": dict(list(scores.items())[:3]),
+            "unknown": max(0.0, 1 - sum(scores.values())),
+        }
+        slots = "overlay", "verdict", "bars", "question", "listening"
+        return {slot: render("live_view", slot=slot, **values).strip() for slot in slots}
+
+    def _speech(self, message: Message) -> str | None:
+        label = self._session.take_speech()
+        if not (label and message.get("aloud") and self._brain.concept(label).word):
+            return None
+        speech = self._brain.speak(label)
+        return data_url(media.pack_sound(speech.samples, speech.sample_rate), "audio/flac")
 
 
-def _reply(brain: Brain, answer: Answer) -> Reply:
-    return {"label": answer.label, "html": replies.verdict(brain, answer, correctable=False)}
-
-
-@contextmanager
-def _as_file(encoded: str) -> Iterator[Path]:
-    """Nothing that Live sees or hears outlasts its answer."""
+def _decoded(text: str) -> bytes:
     try:
-        data = b64decode(encoded, validate=True)
+        return b64decode(text, validate=True)
     except binascii.Error:
         raise InputError("The page sent a damaged frame. Reload it.") from None
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "The live input")
-        path.write_bytes(data)
-        yield path

@@ -17,7 +17,10 @@ from tabs.shared import ASSETS, asset, explained
 
 # For the `js` of a Gradio button: finish any recording or upload first, so that it counts.
 WHEN_SETTLED = "async (...inputs) => { await window.babyai.settled(); return inputs; }"
-_CONNECT = 'const send = babyai.connect(element, (detail) => trigger("submit", detail), watch);\n'
+# A panel's script may replace `report`, and must then call `babyai.answered` after each.
+_CONNECT = """let report = (detail) => trigger("submit", detail);
+const send = babyai.connect(element, (detail) => report(detail), watch);
+"""
 
 
 def render(template: str, **values: Any) -> str:

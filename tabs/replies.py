@@ -8,25 +8,23 @@ from memory import Impressions
 from recognition.answers import Answer
 from senses import VISION
 from tabs.panels import render
-from teaching.conflicts import Conflict
 
 
-def verdict(brain: Brain, answer: Answer, *, correctable: bool) -> str:
+def verdict(brain: Brain, answer: Answer) -> str:
     """The sentence and the bars, with what the other senses remember of the concept."""
-    picture, readings = None, {}
-    if answer.label is not None:
-        kept = brain.concept(answer.label).senses.get(VISION, Impressions()).positives
-        picture, readings = kept[0].data if kept else None, brain.readings(answer.label)
-    template = "answer" if correctable else "verdict"
-    return render(template, answer=answer, picture=picture, readings=readings)
+    readings = {} if answer.label is None else brain.readings(answer.label)
+    picture = remembered_picture(brain, answer.label)
+    return render("answer", answer=answer, picture=picture, readings=readings)
+
+
+def remembered_picture(brain: Brain, label: str | None) -> bytes | None:
+    """A JPEG of the concept, if one is kept."""
+    kept = brain.concept(label).senses.get(VISION, Impressions()).positives if label else []
+    return kept[0].data if kept else None
 
 
 def news(
-    text: str,
-    *,
-    advice: str = "",
-    conflict: Conflict | None = None,
-    skipped: Sequence[Skipped] = (),
+    text: str, *, advice: str = "", unnamed: str | None = None, skipped: Sequence[Skipped] = ()
 ) -> str:
-    """What has just changed, and what the teacher may do next."""
-    return render("news", text=text, advice=advice, conflict=conflict, skipped=skipped)
+    """What has just changed, and what the teacher may do next. `unnamed` is offered a name."""
+    return render("news", text=text, advice=advice, unnamed=unnamed, skipped=skipped)

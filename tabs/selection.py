@@ -4,8 +4,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from arrays import Region
 from signals.cue import Cue
-from teaching.conflicts import Conflict
+from tabs.lessons import Taught
 
 
 @dataclass(eq=False)
@@ -18,6 +19,7 @@ class Item:
     shape: float = 1.0  # a picture's width over its height
     cue: Cue | None = None  # where the teacher points in a picture
     region: list[float] | None = None  # the box that the cue stands for
+    found: tuple[str, Region] | None = None  # the name and the box of its latest answer
     outline: list[float] = field(default_factory=list)  # a recording's loudness over time, 0..1
 
 
@@ -67,7 +69,8 @@ class Selection:
     recordings: Tray = field(default_factory=Tray)
     readings: dict[str, list[list[float]]] = field(default_factory=dict)  # rows, by added sense
     label: str | None = None  # the concept last taught, recognised or spoken; it may be gone
-    conflict: Conflict | None = None  # the question that awaits the teacher's answer
+    taught: Taught | None = None  # the latest lesson
+    controls: dict[str, float] = field(default_factory=dict)  # a temperature and a threshold
     spent: bool = False  # what is chosen has been taught, and must not leak into the next lesson
 
     @property
@@ -95,6 +98,10 @@ class Selection:
         self.spent = False
 
     def question(self) -> dict[str, Any]:
-        """The latest of each sense, as keywords of `Brain.recognise` and `Brain.perceive`."""
+        """The stimuli, and T and τ if their sliders have moved: keywords of `Brain.recognise`."""
+        return self.stimuli() | self.controls
+
+    def stimuli(self) -> dict[str, Any]:
+        """The latest of each sense, as keywords of `Brain.perceive` and `Brain.enrol`."""
         senses = {sense: rows[-1] for sense, rows in self.readings.items()}
         return {"image": self.picture, "voice": self.recording, "senses": senses, "cue": self.cue}

@@ -16,6 +16,8 @@ from tabs.shared import explained, hint
 USEFUL_T = (0.01, 1.0)
 VISION_ENCODERS = {
     "innate": "shape and colour, with no pretrained weights",
+    "things": "adds a pretrained network to the innate eye. Choose it for everyday objects in "
+    "changing rooms, or seen from new sides. First run: python run.py install things",
     "thesis": "the thesis's own descriptor, as a baseline",
     "faces": "finds the face in a photo; needs the faces extra",
     "onnx": "the image model that BABYAI_ONNX_MODEL names; needs the onnx extra",

@@ -11,7 +11,7 @@ It is called once, inside `with tab:`, and adds its components and their events.
   of it raises until it is restored.
 - `selection`, given as an input, reaches a handler as that browser tab's own
   `tabs.selection.Selection`: `.picture`, `.cue`, `.recording`, `.readings`, `.label`, and
-  `.question()` for `brain.recognise(**...)`. Only the Teach tab changes it.
+  `.question()` for `brain.recognise(**...)`, with Teach's T and τ. Only the Teach tab changes it.
 - Wrap each handler in `@explained`: a BabyAIError becomes a message, and no output changes.
 - The server gives out nothing but uploads and what `offer` has copied. Give `offer(path)` to a
   `gr.File` or `gr.DownloadButton`, or put `download_link(path)` in a `gr.HTML`.

@@ -1,5 +1,6 @@
 """The Teach tab: which event does what."""
 
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -11,10 +12,11 @@ from brain import Brain
 from errors import BabyAIError, StoreError
 from media.readings import read_table
 from senses.stimuli import sense_name
-from tabs import replies, trays, typed_readings
+from tabs import lessons, replies, trays, typed_readings
 from tabs.folder_upload import received_folder
-from tabs.panels import WHEN_SETTLED, on_action
+from tabs.panels import WHEN_SETTLED, on_action, render
 from tabs.selection import Selection, Tray
+from tabs.settings import USEFUL_T
 from tabs.shared import explained, page_load, uploaded
 from tabs.speaking import Manner
 from tabs.teach_layout import Board
@@ -48,9 +50,10 @@ def build(brain: Brain, tab: gr.Tab, selection: gr.State) -> None:
     board.folder.upload(
         explained(do.teach_folder), selection, board.outputs, show_progress_on=board.course
     )
-    on_action([board.picture_sources, board.pictures], do.pictures, selection, board.outputs)
+    on_action([board.picture_sources, board.pictures], do.pictures, form, board.outputs)
+    on_action([board.hold], do.teach_showing, form, board.outputs)
     on_action([board.recording_sources, board.recordings], do.recordings, selection, board.outputs)
-    on_action([board.reply, board.known], do.follow_up, selection, board.outputs)
+    on_action([board.reply, board.known, board.tuning], do.follow_up, selection, board.outputs)
 
 
 class Handlers:
@@ -72,8 +75,15 @@ class Handlers:
         return self._taught(form[self._selection], self._teacher(form).confirm(self._name(form)))
 
     def recognise(self, form: Form) -> Updates:
-        manner = self._manner(form) if form[self._board.aloud] else None
-        return self._replied(form[self._selection], *self._teacher(form).recognise(manner))
+        held = form[self._selection]
+        replied = self._replied(held, *self._teacher(form).recognise(self._aloud(form)))
+        return replied | {self._board.tuning: self._sliders(held)}
+
+    def teach_showing(self, form: Form, event: gr.EventData) -> Updates:
+        reply, speech = self._teacher(form).teach_showing(
+            uploaded(event.path), event.sizes, self._name(form), self._aloud(form)
+        )
+        return self._replied(form[self._selection], reply, speech) | {self._board.name: ""}
 
     def speak(self, form: Form) -> Updates:
         name, manner, force_top = self._name(form), self._manner(form), form[self._board.force_top]
@@ -97,12 +107,27 @@ class Handlers:
                 return self._taught(held, teacher.name_stranger(event.name))
             case "correct":
                 return self._taught(held, teacher.correct(event.wrong, event.name))
-            case "resolve":
-                return self._replied(held, teacher.resolve(event.choice))
-        return {self._board.name: str(event.label)}
+            case "name":
+                return {self._board.name: str(event.label)}
+            case "tune":
+                verdict = teacher.tune(float(event.temperature), float(event.threshold))
+                return {self._board.reply: verdict} | self.redraw(held)
+            case "untune":
+                held.controls = {}
+                verdict, _ = teacher.recognise(None)
+                return self._replied(held, verdict) | {self._board.tuning: self._sliders(held)}
+            case "figures":
+                return {self._board.lesson_figures: lessons.latest(held.taught).figures()}
+        fields = {key: getattr(event, key, "") for key in ("choice", "name")}
+        return self._replied(held, teacher.follow_up(event.action, fields))
 
-    def pictures(self, held: Selection, event: gr.EventData) -> Updates:
-        return self._tend(held, held.pictures, trays.picture_item, event)
+    def pictures(self, form: Form, event: gr.EventData) -> Updates:
+        held = form[self._selection]
+        tended = self._tend(held, held.pictures, trays.picture_item, event)
+        if event.action != "ask":
+            return tended
+        held.recordings.choose([])
+        return self.recognise(form)
 
     def recordings(self, held: Selection, event: gr.EventData) -> Updates:
         return self._tend(held, held.recordings, trays.recording_item, event)
@@ -158,8 +183,17 @@ class Handlers:
     def _manner(self, form: Form) -> Manner:
         return Manner(*(form[control] for control in self._board.manner))
 
+    def _aloud(self, form: Form) -> Manner | None:
+        return self._manner(form) if form[self._board.aloud] else None
+
+    def _sliders(self, held: Selection) -> str:
+        settings = self._brain.settings
+        saved = {"temperature": settings.temp_softmax, "threshold": settings.tau_threshold}
+        return render("tuning", **saved | held.controls, t_range=USEFUL_T, drawn=time.time())
+
     def _replied(self, held: Selection, reply: str, speech: str = "") -> Updates:
-        return self.redraw(held) | {self._board.reply: reply, self._board.speech: speech}
+        board = self._board
+        return self.redraw(held) | {board.reply: reply, board.speech: speech, board.tuning: ""}
 
     def _taught(self, held: Selection, reply: str) -> Updates:
         held.readings = {}

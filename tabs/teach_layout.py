@@ -4,6 +4,7 @@ from typing import Any
 
 import gradio as gr
 
+from config import Settings
 from recognition.answers import counted
 from speech.speech_controls import CONTROL_RANGES
 from tabs.folder_upload import folder_picker
@@ -12,6 +13,7 @@ from tabs.selection import Selection, Tray
 from tabs.shared import asset, hint
 
 METHOD_NAMES = [("Natural", "harmonic"), ("Sine bank", "sines"), ("Griffin-Lim", "griffin-lim")]
+OPEN_DIALOG = 'watch("value", () => element.querySelector("dialog")?.showModal());'
 SLIDERS = {  # in the order of speaking.Manner
     "pitch": ("Pitch", "A factor: 2 is an octave up.", 1.0),
     "formant": ("Formant", "Above 1, a smaller speaker.", 1.0),
@@ -22,9 +24,12 @@ SLIDERS = {  # in the order of speaking.Manner
 
 class Board:
     def __init__(self) -> None:
+        limits = Settings()
+        invitation = render("hold", seconds=limits.max_seconds, size=limits.max_file_bytes)
+        self.hold = panel("hold", invitation, script=asset("holding.js") + asset("hold.js"))
         with gr.Row(elem_id="welcome"):
             self.known = panel("known")
-            self.examples = gr.Button("Load the example set", size="md", scale=0, min_width=200)
+            self.examples = gr.Button("Load the example set", size="sm", scale=0, min_width=170)
         with gr.Row(elem_id="steps"):
             with gr.Column(elem_classes="card", elem_id="show"):
                 self.picture_sources = _sources("picture")
@@ -43,11 +48,13 @@ class Board:
                     self._add_folder()
                 with gr.Accordion("More senses", open=False):
                     self._add_senses()
+        self.lesson_figures = panel("lesson-figures", script=OPEN_DIALOG)
 
     @property
     def outputs(self) -> list[Any]:
         panels = self.known, self.pictures, self.recordings, self.in_hand, self.reply, self.speech
-        return [*panels, self.practice, self.course, self.name, self.readings]
+        asides = self.tuning, self.lesson_figures, self.practice, self.course
+        return [*panels, *asides, self.name, self.readings]
 
     def showing(self, held: Selection, labels: list[str]) -> dict[Any, Any]:
         return {
@@ -69,10 +76,11 @@ class Board:
         with gr.Row(elem_id="verbs"):
             self.enrol = gr.Button("Enrol", variant="primary")
             self.recognise = gr.Button("Recognise", variant="primary")
-            self.confirm = gr.Button("Confirm", size="md")
-            self.speak = gr.Button("Speak", size="md")
+            self.confirm = gr.Button("Confirm")
+            self.speak = gr.Button("Speak")
         self.in_hand = panel("in-hand", hint(_in_hand(Selection())))
         self.reply = panel("reply", script='element.setAttribute("aria-live", "polite");')
+        self.tuning = panel("tuning", script=asset("tuning.js"))
         self.speech = panel("speech")
 
     def _add_speech_controls(self) -> None:

@@ -1,7 +1,10 @@
 """What the Teach tab's buttons do with what one browser tab holds. Each gives HTML to show."""
 
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
+from arrays import Region
 from brain import Brain
 from errors import InputError
 from media import labels
@@ -9,7 +12,8 @@ from recognition.answers import Answer
 from senses import HEARING, VISION
 from senses.stimuli import look
 from starter.starter_set import write_starter_set
-from tabs import replies, speaking, trays
+from tabs import lessons, replies, speaking, trays
+from tabs.lessons import Taught
 from tabs.selection import Selection
 from tabs.shared import served_folder
 from tabs.speaking import Manner
@@ -29,7 +33,7 @@ class Teacher:
     def recognise(self, manner: Manner | None) -> tuple[str, str]:
         """The verdict, and the name said in that manner unless it has just been heard."""
         answer = self._ask()
-        verdict = replies.verdict(self._brain, answer, correctable=True)
+        verdict = replies.verdict(self._brain, answer)
         if manner is None or self._held.recording:
             return verdict, ""
         return verdict, speaking.recall(self._brain, answer.label, manner)
@@ -39,14 +43,14 @@ class Teacher:
             return self._learnt(self._brain.confirm(name, **self._examples()))
         if (label := self._ask().label) is None:
             raise InputError("It has no answer to confirm. Type the right name, then try again.")
-        return self._learnt(self._brain.confirm(label, **self._held.question()))
+        return self._learnt(self._brain.confirm(label, **self._held.stimuli()))
 
     def correct(self, wrong: str, name: str) -> str:
         """It is not `wrong`; and it is `name`, if one is given."""
         right = labels.clean(name, self._brain.settings) if name.strip() else None
         if right and labels.key(right) == labels.key(wrong):
             raise InputError(f"That is the name it gave. If “{wrong}” is right, press Confirm.")
-        given = self._brain.perceive(**self._held.question())
+        given = self._brain.perceive(**self._held.stimuli())
         # A sense that did not make the mistake has nothing to unlearn.
         opinions = self._ask().by_sense
         misled = {s: x for s, x in given.items() if opinions[s].label == wrong} or given
@@ -56,24 +60,35 @@ class Teacher:
         if right is None:
             self._held.label = None
             return replies.news(noted)
-        return self._learnt(self._brain.enrol(right, **self._held.question()), preface=noted)
+        return self._learnt(self._brain.enrol(right, **self._held.stimuli()), note=noted)
 
     def name_stranger(self, name: str) -> str:
         """Teach what was just asked about, and not the rest of the selection."""
-        return self._learnt(self._brain.enrol(name, **self._held.question()))
+        return self._learnt(self._brain.enrol(name, **self._held.stimuli()))
 
-    def resolve(self, choice: str) -> str:
-        if (conflict := self._held.conflict) is None:
-            raise InputError("That question has been answered already.")
-        self._brain.resolve(conflict, choice)
-        self._held.conflict = None
-        self._held.label = conflict.others[0] if choice == "same" else conflict.label
-        if choice == "discard":
-            self._held.label = None
-            return replies.news("The lesson has been taken back.")
-        if choice == "keep":
-            return replies.news(f"The lesson about “{conflict.label}” stands.")
-        return replies.news(f"They are one concept now, called “{self._held.label}”.")
+    def teach_showing(
+        self, upload: Path, sizes: list[int] | None, name: str, manner: Manner | None
+    ) -> tuple[str, str]:
+        """The reply, and the name said back."""
+        held, taught = self._held, lessons.teach_showing(self._brain, upload, sizes, name)
+        held.taught, held.label = taught, taught.label
+        held.pictures.choose([])
+        held.recordings.choose([])
+        test = "Show it again and press “What is this?”" if sizes else "Give it a picture"
+        reply = taught.reply(advice=f"{test}, or try the Live tab.", shows_frames=True)
+        return reply, speaking.recall(self._brain, taught.label, manner) if manner else ""
+
+    def follow_up(self, action: str, fields: Mapping[str, str]) -> str:
+        taught = lessons.latest(self._held.taught)
+        reply = taught.follow_up(action, fields)
+        self._held.label = taught.label
+        return reply
+
+    def tune(self, temperature: float, threshold: float) -> str:
+        """The verdict again, at another T and τ. They are not saved with the brain."""
+        self._brain.recogniser().settings_with(temperature, threshold)  # refuses what is no T or τ
+        self._held.controls = {"temperature": temperature, "threshold": threshold}
+        return replies.verdict(self._brain, self._ask())
 
     def speak(self, name: str, manner: Manner, *, force_top: bool) -> str:
         label, preface = self._meant(name, force_top=force_top)
@@ -119,6 +134,8 @@ class Teacher:
         self._require_selection()
         answer = self._brain.recognise(**self._held.question())
         self._held.label = answer.label
+        if picture := self._held.pictures.latest:
+            picture.found = _found(answer, picture.region)
         self._held.pictures.collecting = self._held.recordings.collecting = False
         return answer
 
@@ -135,11 +152,17 @@ class Teacher:
         if self._held.is_empty:
             raise InputError("Nothing is selected. Add or click a picture or a recording first.")
 
-    def _learnt(self, lesson: Lesson, *, preface: str = "") -> str:
-        held = self._held
-        held.label, held.conflict, held.spent = lesson.label, lesson.conflict, True
+    def _learnt(self, lesson: Lesson, *, note: str = "") -> str:
+        held, taught = self._held, Taught(self._brain, lesson, note=note)
+        held.label, held.taught, held.spent = lesson.label, taught, True
         held.pictures.collecting = held.recordings.collecting = False
-        is_first = lesson.is_new and not lesson.conflict
-        advice = "Now give it another example, and press Recognise." if is_first else ""
-        text = f"{preface} {lesson.sentence}".strip()
-        return replies.news(text, advice=advice, conflict=lesson.conflict)
+        if picture := held.pictures.latest:
+            picture.found = None
+        advice = "Now give it another example, and press Recognise."
+        return taught.reply(advice=advice if lesson.is_new else "")
+
+
+def _found(answer: Answer, cued: list[float] | None) -> tuple[str, Region] | None:
+    """A cue has its own box, and an unknown thing's region is only the closest match's."""
+    saw_it = answer.label is not None and answer.by_sense[VISION].best == answer.label
+    return (answer.label or "", answer.region) if saw_it and answer.region and not cued else None

@@ -42,7 +42,7 @@ def recording_item(path: Path, caption: str, settings: Settings) -> Item:
 def act(tray: Tray, event: gr.EventData, read: Reader, settings: Settings) -> None:
     """Do what the page reports of a tray."""
     match event.action:
-        case "add":
+        case "add" | "ask":
             tray.choose(_take_in(tray, event.files, read, settings))
         case "capture":
             tray.collect(_take_in(tray, event.files, read, settings)[0])
@@ -81,4 +81,4 @@ def _point(item: Item, cue: Cue, settings: Settings) -> None:
     scene = media.load_picture(item.path, settings.replace(img_target_w=SCENE_SIDE))
     region = cued_region(scene, cue).tolist()
     attend(scene, region)  # refuses a box that is too small
-    item.cue, item.region = cue, region
+    item.cue, item.region, item.found = cue, region, None

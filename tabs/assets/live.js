@@ -1,18 +1,42 @@
-// The script of live.py. Each loop awaits its answer before it takes the next frame.
-const FRAME_MS = 150;
-const SOUND_MS = 250;
-const BACKLOG_SECONDS = 6;
-const STEADY_FRAMES = 2; // a name is said only once this many frames agree on it
+// Follows holding.js on Live. One loop sends a frame with the sound since the last, and awaits
+// its answer. All that is decided is decided in live_session.py.
+const TICK_MS = 200;
+const ECHO_MS = 250; // of its own voice, after it has finished
+const page = crypto.getRandomValues(new Uint32Array(4)).join("-");
 const find = (selector) => element.querySelector(selector);
+const isTicked = (name) => find(`input[name=${name}]`).checked;
 const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+const drawn = {};
 let running = null;
+let switching = Promise.resolve();
+let speaking = 0;
+let told = Promise.resolve();
 
-async function ask(kind, data) {
-  const reply = await server.sense({ kind, data });
-  if (!reply) throw new Error("BabyAI did not answer. Is it still running?");
-  babyai.warn(element, reply.error ?? ""); // the next frame may be fine
-  if (reply.html && running) find(".thought").innerHTML = reply.html;
-  return reply;
+// One message at a time, so that an older answer never overwrites a newer.
+function tell(message) {
+  const answered = told.then(async () => {
+    const reply = await server.tell({ ...message, page, aloud: isTicked("aloud") });
+    if (!reply) throw new Error("BabyAI did not answer. Is it still running?");
+    Object.entries(reply.slots ?? {}).forEach(draw);
+    if (reply.sound && !holding.isHeld()) say(reply.sound);
+    return reply.error ?? "";
+  });
+  told = answered.catch(() => {});
+  return answered;
+}
+
+function draw([slot, html]) {
+  if (drawn[slot] === html && slot !== "news") return; // or a click or a half-typed name would be lost
+  find(`[data-slot=${slot}]`).innerHTML = drawn[slot] = html;
+  find(`[data-slot=${slot}] dialog`)?.showModal();
+}
+
+async function say(sound) {
+  speaking++;
+  await babyai.play(sound);
+  await pause(ECHO_MS);
+  if (!holding.isHeld()) running?.microphone?.take();
+  speaking--;
 }
 
 function encoded(blob) {
@@ -23,59 +47,87 @@ function encoded(blob) {
   });
 }
 
-async function say(label) {
-  if (!label || !running || !find(".option input").checked) return false;
-  const { sound } = await ask("name", label);
-  if (sound) await babyai.play(sound);
-  return Boolean(sound);
+async function sense({ camera, microphone }) {
+  const message = { action: "sense", asks: isTicked("asks"), rate: microphone?.rate };
+  if (holding.isBusy()) return "";
+  const samples = microphone?.take();
+  microphone?.keep(true);
+  message.typing = [...element.querySelectorAll("form input")].some((box) => box.value && box.matches(":focus"));
+  if (samples?.length && !speaking) message.sound = await encoded(new Blob([samples]));
+  if (camera) message.frame = await encoded(await camera.frame());
+  return running ? tell(message) : "";
 }
 
-async function look(camera, isOn) {
-  let [last, steady] = [null, 0];
-  while (isOn()) {
-    const { label } = await ask("frame", await encoded(await camera.photograph()));
-    [last, steady] = [label, label === last ? steady + 1 : 1];
-    if (steady === STEADY_FRAMES) say(label).catch((error) => babyai.warn(element, error.message));
-    await pause(FRAME_MS);
+async function loop(devices) {
+  let trouble = "";
+  try {
+    while (running === devices) {
+      const [error] = await Promise.all([sense(devices), pause(TICK_MS)]);
+      if (error !== trouble) babyai.warn(element, (trouble = error)); // the next frame may be fine
+      if (Object.values(devices).some((device) => device.hasEnded())) throw new Error("A device was unplugged.");
+    }
+  } catch (error) {
+    if (running !== devices) return;
+    babyai.warn(element, error.message);
+    turn(false);
   }
 }
 
-async function hear(microphone, isOn) {
-  while ((await pause(SOUND_MS), isOn())) {
-    if (microphone.seconds() < SOUND_MS / 1000) continue;
-    microphone.forget(microphone.seconds() - BACKLOG_SECONDS);
-    const { label, used = Infinity } = await ask("sound", await encoded(microphone.recording()));
-    microphone.forget(used);
-    if (await say(label)) {
-      await pause(SOUND_MS);
-      microphone.forget(Infinity); // or it would answer its own voice
+function show() {
+  const stage = find(".stage");
+  stage.dataset.on = Object.keys(running ?? {}).join(" ");
+  stage.style.setProperty("--shape", running?.camera?.shape() ?? 4 / 3);
+  find(".start").textContent = running ? "Stop" : "Start";
+  find(".start").classList.toggle("primary", !running);
+  element.classList.toggle("running", Boolean(running));
+}
+
+async function start() {
+  const [devices, troubles] = [{}, []];
+  for (const [kind, shownIn] of Object.entries({ camera: "video", microphone: "meter" })) {
+    try {
+      if (isTicked(kind)) devices[kind] = await babyai[kind](find(shownIn));
+    } catch (error) {
+      troubles.push(error.message); // one sense can go on without the other
     }
   }
+  if (Object.keys(devices).length) loop((running = devices));
+  babyai.warn(element, troubles.join(" ") || (running ? "" : "Tick Watch or Listen first."));
 }
 
-function stop() {
-  running?.device?.close();
-  running = null;
-  find(".stage").dataset.source = "";
+function turn(on) {
+  switching = switching.then(async () => {
+    if (running) {
+      Object.values(running).forEach((device) => device.close());
+      running = null;
+      await tell({ action: "stop" }).catch(() => {});
+    }
+    if (on && element.offsetParent) await start();
+    show();
+  });
+  return switching;
 }
 
-async function start(source) {
-  stop();
-  babyai.warn(element, "");
-  if (!source) return;
-  const run = (running = {});
-  const isOn = () => running === run;
-  try {
-    run.device = await babyai[source](find(source === "camera" ? "video" : "meter"));
-    if (!isOn()) return run.device.close();
-    find(".stage").dataset.source = source;
-    await (source === "camera" ? look : hear)(run.device, isOn);
-  } catch (error) {
-    if (!isOn()) return;
-    stop();
-    babyai.warn(element, error.message);
-  }
-}
+const holding = holdToTeach({
+  async open() {
+    await switching;
+    if (!running) await turn(true);
+    if (!running?.camera) throw new Error(find("[role=alert]").textContent || "Tick Watch to show it something.");
+    return running;
+  },
+  async teach(uploading) {
+    const name = find(".lesson-name");
+    await send(uploading.then((parts) => ({ action: "lesson", ...parts, name: name.value })));
+    if (!find("[role=alert]").textContent) name.value = "";
+  },
+});
 
-element.querySelectorAll("button").forEach((button) => (button.onclick = () => start(button.value)));
-new ResizeObserver(() => element.offsetParent || stop()).observe(element);
+report = (message) =>
+  tell(message)
+    .catch((error) => error.message)
+    .then((error) => babyai.warn(element, error))
+    .finally(babyai.answered);
+
+babyai.rememberChoices(element, (name) => running && ["camera", "microphone"].includes(name) && turn(true));
+find(".start").onclick = () => turn(!running);
+new ResizeObserver(() => element.offsetParent || turn(false)).observe(element);

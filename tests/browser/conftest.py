@@ -99,7 +99,7 @@ def brain(app):
 
 @pytest.fixture(scope="session")
 def devices(tmp_path_factory):
-    """What Chromium's devices loop: put a WAV at microphone.wav, or a JPEG at camera.mjpeg."""
+    """What Chromium's devices loop: put a WAV at microphone.wav, or JPEGs at camera.mjpeg."""
     return tmp_path_factory.mktemp("devices")
 
 

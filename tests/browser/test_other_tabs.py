@@ -1,29 +1,8 @@
-"""Live, Memory and Settings, and the page of a damaged brain."""
+"""Memory and Settings, and the page of a damaged brain."""
 
-import numpy as np
-import soundfile
-from PIL import Image
 from playwright.sync_api import expect
 
 from brain import Brain
-
-
-def test_live(page, brain, starter, devices, open_tab, press):
-    brain.enrol_folder(starter.lessons)
-    Image.open(starter.pictures[2]).save(devices / "camera.mjpeg", "JPEG")
-    samples, rate = soundfile.read(starter.sounds[1])
-    soundfile.write(devices / "microphone.wav", np.pad(samples, rate), rate)
-    open_tab(page, "Live")
-    press(page, "Watch")
-    expect(page.locator(".thought")).to_contain_text("That is “star”")
-    page.wait_for_function("soundsPlayed == 1")
-    press(page, "Listen")
-    expect(page.locator(".thought")).to_contain_text("That is “fish”")
-    page.wait_for_function("soundsPlayed >= 2")
-
-    open_tab(page, "Teach")
-    expect(page.locator("#live .stage")).to_have_attribute("data-source", "")
-    assert not page.locator("#live video").evaluate("video => video.srcObject.active")
 
 
 def test_memory(page, app, brain, starter, open_tab, press):

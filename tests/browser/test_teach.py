@@ -116,9 +116,10 @@ def test_answers_can_be_taught_and_corrected(student, brain, load_examples):
 
     student.press("tree.png")
     student.asks("That is “tree”")
-    page.get_by_placeholder("The right name").fill("fir")
+    page.get_by_label("The right name").fill("fir")
     student.press("That is not “tree”")
-    expect(student.reply).to_contain_text("not “tree”. Learnt “fir”")
+    expect(student.reply).to_contain_text("Learnt “fir”")
+    expect(student.reply).to_contain_text("that is not “tree”")
     student.asks("That is “fir”")
 
     student.press("ball.png")
@@ -260,3 +261,26 @@ def test_a_folder_and_added_senses(student, brain, starter, tmp_path):
     expect(student.reply.get_by_alt_text("What it remembers of fish")).to_be_visible()
     student.has_heard(1)
     assert brain.added_senses == {"taste": 2}
+
+
+def test_the_sliders_and_a_lessons_figures(student, brain, load_examples):
+    page = student.page
+    load_examples(page)
+    student.asks("That is “ball”")
+    page.get_by_role("slider", name="Temperature T").fill("1")
+    page.get_by_role("slider", name="Threshold τ").fill("0.95")
+    expect(student.reply).to_contain_text("I don't know. The closest is “ball”")
+    assert brain.settings.tau_threshold == 0.5
+    student.press("Reset")
+    expect(student.reply).to_contain_text("That is “ball”")
+    expect(page.get_by_role("slider", name="Threshold τ")).to_have_value("0.5")
+
+    student.press("moon.png")
+    student.enrol("moon", "Dopamine")
+    student.press("Figures")
+    sheet = page.get_by_role("dialog")
+    expect(
+        sheet.frame_locator("[data-name=vision-trace]").locator(".main-svg").first
+    ).to_be_visible()
+    student.press("Close")
+    expect(sheet).to_be_hidden()

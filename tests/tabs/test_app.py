@@ -4,25 +4,20 @@ import socket
 import sys
 from types import SimpleNamespace
 
-import numpy as np
 import pytest
-import soundfile
 
 from brain import Brain
 from config import Settings
 from errors import InputError, SettingsError
 from multisensory_gui import launch
 from senses.pretrained import words
-from starter.babble import say
-from tabs import live, typed_readings
+from tabs import typed_readings
 from tabs.folder_upload import received_folder
 from tabs.memory_cards import PAGE_SIZE, Browsing, cards
 from tabs.selection import Item, Selection
 from tabs.server import is_loopback
 from tabs.settings import switch_encoders
 from tabs.shared import served_folder, uploaded
-
-RATE = 16_000
 
 
 @pytest.fixture(autouse=True)
@@ -82,20 +77,6 @@ def test_a_taught_recording_does_not_join_the_next_lesson(tmp_path):
     held.spent = True
     held.turn_to(held.pictures)
     assert held.question()["voice"] is None
-
-
-def test_live_waits_for_the_end_of_a_word(tmp_path):
-    brain, clip = Brain(), tmp_path / "clip.wav"
-    brain.enrol("fish", voice=[(RATE, say("fish", take=take)) for take in (1, 2, 3)])
-    room, word = np.random.default_rng(0).normal(0, 1e-3, 2 * RATE), say("fish")
-
-    def overhear(*parts):
-        soundfile.write(clip, np.concatenate(parts), RATE)
-        return live.overhear(brain, clip)
-
-    assert overhear(room) == {"used": 2 - live.BACKGROUND_SECONDS}
-    assert overhear(room, word[: len(word) // 2]) == {"used": 0}
-    assert overhear(room, word, room[:RATE])["label"] == "fish"
 
 
 def test_memory_comes_in_pages():

@@ -1,0 +1,85 @@
+"""When to ask the teacher: about something new or doubtful that is held still, and only once."""
+
+from collections import deque
+from dataclasses import dataclass
+
+from arrays import FloatArray, Picture
+from recognition.smoothing import Belief
+from signals.foreground import Foreground, Room, has_moved, thumbnail
+
+SETTLING_SECONDS = 1.0  # at the start, while the camera finds its exposure, all is room
+STILL_SECONDS = 1.2
+STILL_FRAMES = 4  # too, so that the belief has caught up on a slow computer
+FURNITURE_SECONDS = 30.0  # what stays still this long has become part of the room
+BORDERLINE = 0.2  # on either side of τ
+SAME_THING = 0.72  # the likeness of colours from which two things count as one
+REMEMBERED_THINGS = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Question:
+    guess: str | None  # "Is that the guess?"; with None, "What is that?"
+    frames: list[Picture]  # of the thing, so that it may be put down while the reply is typed
+    thing: Foreground | None = None  # if it stood out from the room
+
+    @property
+    def sentence(self) -> str:
+        return f"Is that the “{self.guess}”?" if self.guess else "What is that?"
+
+
+class Asker:
+    """Follows one camera. `thing` is what stood out from the room when the view was last still."""
+
+    def __init__(self) -> None:
+        self._asked: deque[Foreground] = deque(maxlen=REMEMBERED_THINGS)
+        self._still: deque[Picture] = deque(maxlen=STILL_FRAMES)
+        self.restart()
+
+    def restart(self) -> None:
+        """The next frame may show another room. What it has asked about stays known."""
+        self._room: Room | None = None
+        self._anchor: FloatArray | None = None  # the view in which the stillness began
+        self._started = self._still_since = 0.0
+        self._examined = False
+        self._still.clear()
+        self.thing: Foreground | None = None
+
+    def watch(self, frame: Picture, now: float) -> None:
+        view = thumbnail(frame)
+        if self._room is None:
+            self._room, self._started = Room(view), now
+        if self._anchor is None or has_moved(view, self._anchor):
+            self._anchor, self._still_since, self._examined = view, now, False
+            self._still.clear()
+        self._still.append(frame)
+        seconds = now - self._still_since
+        if now - self._started < SETTLING_SECONDS or seconds > FURNITURE_SECONDS:
+            self.thing = None
+            self._room.remember(view)
+        elif not self._examined and seconds >= STILL_SECONDS and len(self._still) == STILL_FRAMES:
+            self.thing, self._examined = self._room.foreground(view), True
+            if self.thing is None:
+                self._room.remember(view)
+
+    def question(self, belief: Belief, threshold: float) -> Question | None:
+        """What it wants to ask now. It never asks that again."""
+        thing = self.thing
+        if thing is None or not self._examined or any(_same(thing, old) for old in self._asked):
+            return None
+        if belief.label and belief.confidence >= min(threshold + BORDERLINE, (1 + threshold) / 2):
+            return None
+        self.habituate()
+        is_borderline = belief.confidence >= threshold - BORDERLINE
+        return Question(belief.best if is_borderline else None, list(self._still), thing)
+
+    def habituate(self) -> None:
+        """Do not ask about the thing that is in view."""
+        if self.thing:
+            self._asked.append(self.thing)
+
+    def is_in_view(self, question: Question) -> bool:
+        return question.thing is None or bool(self.thing and _same(question.thing, self.thing))
+
+
+def _same(first: Foreground, second: Foreground) -> bool:
+    return first.likeness(second) >= SAME_THING

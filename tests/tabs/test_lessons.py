@@ -1,0 +1,49 @@
+import pytest
+
+from brain import Brain
+from errors import InputError
+from media import pack_picture
+from starter.drawings import draw_thing
+from starter.videos import write_lesson_video
+from tabs.lessons import Taught, teach_showing
+
+
+def test_a_video_is_not_kept_whether_or_not_it_teaches(tmp_path):
+    brain, upload = Brain(), tmp_path / "upload"
+    write_lesson_video(upload, "boat")
+    reply = teach_showing(brain, upload, None, "").reply(shows_frames=True)
+    assert "Kept frame 1" in reply
+    assert "A name for thing 1" in reply
+    assert not upload.exists()
+    upload.write_text("Not a video.")
+    with pytest.raises(InputError, match="not a video"):
+        teach_showing(brain, upload, None, "")
+    assert not upload.exists()
+
+
+def test_a_hold_needs_no_microphone_but_more_than_a_tap(tmp_path):
+    brain, upload, jpeg = Brain(), tmp_path / "upload", pack_picture(draw_thing("fish"))
+    upload.write_bytes(jpeg)
+    with pytest.raises(InputError, match="too short"):
+        teach_showing(brain, upload, [0, len(jpeg)], "fish")
+    upload.write_bytes(jpeg * 4)
+    assert "heard no name" in teach_showing(brain, upload, [0, *[len(jpeg)] * 4], "fish").reply()
+    assert brain.recognise(draw_thing("fish")).label == "fish"
+
+
+def test_a_stand_in_that_is_given_a_known_name_joins_that_concept(example):
+    brain = Brain()
+    brain.enrol("Fish", **example("fish"))
+    Taught(brain, brain.enrol("thing 1", **example("fish", 1))).follow_up(
+        "rename", {"name": "fish"}
+    )
+    assert brain.labels == ["Fish"]
+
+
+def test_undo_takes_back_its_own_lesson_and_never_a_later_one(example):
+    brain = Brain()
+    first, second = (Taught(brain, brain.enrol(n, **example(n))) for n in ("fish", "star"))
+    with pytest.raises(InputError, match="changed since"):
+        first.follow_up("take-back", {})
+    second.follow_up("take-back", {})
+    assert brain.labels == ["fish"]

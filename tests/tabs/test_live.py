@@ -1,0 +1,159 @@
+"""Live without a browser: a session is given frames and sound on a clock of the test's."""
+
+from base64 import b64encode
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+from brain import Brain
+from errors import InputError
+from media import pack_picture
+from recognition.answers import Opinion
+from starter.babble import say_words
+from starter.drawings import draw_thing
+from starter.rooms import Pose, film_scene
+from tabs import live_session
+from tabs.live import LivePage
+from tabs.live_session import LiveSession
+
+RATE = 16_000
+
+
+@cache
+def in_room(name):
+    return film_scene(name, Pose()).picture
+
+
+@pytest.fixture(scope="module")
+def taught_file(teach, tmp_path_factory):
+    return teach(Brain(), "fish", "star").save_copy(tmp_path_factory.mktemp("live") / "brain.json")
+
+
+@pytest.fixture
+def brain(taught_file):
+    brain = Brain()
+    brain.load(taught_file)
+    return brain
+
+
+class Teacher:
+    def __init__(self, brain):
+        self.now = 0.0
+        self.session = LiveSession(brain, lambda: self.now)
+        self.say()
+
+    def show(self, picture, frames=5, **options):
+        for _ in range(frames):
+            self.now += 0.45
+            self.session.see(picture, **options)
+
+    def hold_up(self, name, **options):
+        self.show(in_room(None), **options)
+        self.show(in_room(name), **options)
+
+    def say(self, *words, **options):
+        quiet = np.random.default_rng(0).normal(0, 3e-4, 3 * RATE // 2).astype(np.float32)
+        said = [say_words(words, gap_seconds=0.6, take=7)] if words else []
+        for chunk in np.array_split(np.concatenate([quiet, *said, quiet]), 12):
+            self.session.hear(chunk, RATE, **options)
+
+
+@pytest.fixture
+def teacher(brain):
+    return Teacher(brain)
+
+
+def lean(brain, monkeypatch, label, confidence):
+    """Make the eye only so sure, of anything."""
+    recognise = brain.recognise
+
+    def leaning(image=None, voice=None):
+        answer = recognise(image, voice)
+        if image is None:
+            return answer
+        eye = Opinion(
+            label=None, best=label, confidence=confidence, scores={label: confidence}, unknown=0
+        )
+        joint = answer.by_sense.get("hearing", eye)
+        return replace(answer, **vars(joint), by_sense=answer.by_sense | {"vision": eye})
+
+    monkeypatch.setattr(brain, "recognise", leaning)
+
+
+def test_it_watches_and_listens_at_once_and_learns_nothing(teacher, brain):
+    session, before = teacher.session, brain.memory
+    teacher.show(draw_thing("star"))
+    assert (session.sentence, session.take_speech()) == ("That is “star”.", "star")
+    teacher.show(draw_thing("star"))
+    assert session.take_speech() is None
+    teacher.say("fish")
+    assert (session.sentence, session.label) == ("I heard “fish”, but I see “star”.", "fish")
+    teacher.say("star")
+    assert session.sentence == "I see and hear “star”."
+    assert brain.memory is before
+
+
+def test_a_word_settles_a_doubtful_sight_but_conjures_none(teacher, brain, monkeypatch):
+    for confidence, sentence in (0.01, "I heard “fish”."), (0.25, "I see and hear “fish”."):
+        lean(brain, monkeypatch, "fish", confidence)
+        teacher.show(in_room(None), frames=2)
+        teacher.say("fish")
+        assert teacher.session.sentence == sentence
+
+
+def test_an_answer_is_confirmed_or_corrected(teacher, brain):
+    session = teacher.session
+    teacher.show(draw_thing("star"), may_ask=False)
+    session.confirm("star")
+    assert brain.concept("star").confirmations
+    with pytest.raises(InputError, match="no longer sees"):
+        session.confirm("fish")
+    teacher.show(draw_thing("fish"), may_ask=False)
+    session.deny("fish")
+    teacher.show(in_room(None), frames=2, may_ask=False)  # it is put down, to type
+    session.reply("carp")
+    assert brain.recognise(draw_thing("fish")).label == "carp"
+
+
+def test_a_spoken_reply_teaches_it(teacher, brain):
+    teacher.hold_up("boat")
+    assert teacher.session.question.sentence == "What is that?"
+    teacher.say("boat", "boat")
+    assert set(brain.concept("thing 1").senses) == {"vision", "hearing"}
+    assert (teacher.session.question, teacher.session.take_speech()) == (None, "thing 1")
+
+
+@pytest.mark.parametrize("why", ["switched off", "put away", "too late", "typing"])
+def test_talk_is_not_learnt_unless_it_is_a_reply(teacher, brain, why):
+    before = brain.memory
+    teacher.hold_up("boat", may_ask=why != "switched off")
+    if why == "put away":
+        teacher.show(in_room(None))
+    teacher.now += live_session.LISTENING_SECONDS * (why == "too late")
+    teacher.say("boat", is_typing=why == "typing")
+    assert brain.memory is before
+    assert (teacher.session.question is None) == (why == "switched off")
+
+
+def test_only_a_known_word_answers_a_borderline_question(teacher, brain, monkeypatch):
+    lean(brain, monkeypatch, "fish", 0.45)
+    teacher.hold_up("fish")
+    assert teacher.session.question.guess == "fish"
+    teacher.say("wow")
+    assert teacher.session.reply_was_unclear
+    assert brain.labels == ["fish", "star"]
+    teacher.say("fish")
+    assert brain.concept("fish").confirmations
+
+
+def test_the_page_gets_text_as_text_and_outlives_a_forgotten_concept(brain):
+    brain.rename("star", "<b>star</b>")
+    page, frame = LivePage(brain), b64encode(pack_picture(draw_thing("star"))).decode()
+    *_, reply = (page.handle({"action": "sense", "frame": frame}) for _ in range(3))
+    assert "That is “&lt;b&gt;star" in reply["slots"]["verdict"]
+    assert "<b>" not in "".join(reply["slots"].values())
+    brain.forget("<b>star</b>")
+    assert "nothing that" in page.handle({"action": "sense", "frame": frame})["slots"]["verdict"]
+    assert "damaged" in page.handle({"action": "sense", "frame": "?"})["error"]
