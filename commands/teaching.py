@@ -172,9 +172,11 @@ def _enrol_videos(
     point = given(None, None, None, cue)["cue"]
     with progress_bar() as progress:
         videos = [load_video(path, brain.settings, progress) for path in paths]
-    dubbed = [load_sound(voice, brain.settings) for voice in voices or []]
+    sounds = [video.sound for video in videos]
+    if voices:
+        sounds = [load_sound(voice, brain.settings) for voice in voices]
     _rebuild(brain, paths, paths)
-    for video, sound in zip(videos, dubbed or [video.sound for video in videos], strict=True):
+    for video, sound in zip(videos, sounds, strict=True):
         naming = name_lesson(label, sound, brain.recogniser())
         lesson = brain.enrol(naming.label, video.frames, naming.voice, cue=point)
         _report(lesson, naming.note)

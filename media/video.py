@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from arrays import FloatArray, Picture, Progress, no_progress
+from arrays import Picture, Progress, no_progress
 from config import Settings
 from errors import InputError
 from media.file_formats import FilePath, display_name, read_file, sniff
@@ -155,7 +155,7 @@ class _SoundTrack:
 
         self._name, self._settings = name, settings
         self._resampler = av.AudioResampler("flt", rate=settings.sample_rate)
-        self._blocks: list[FloatArray] = []
+        self._blocks: list[np.ndarray] = []
         self._seconds = 0.0
         self.start: float | None = None
 

@@ -1,6 +1,5 @@
 """One steady answer from a stream of frames, each of which may be wrong."""
 
-from collections import Counter
 from dataclasses import dataclass, field
 
 from recognition.answers import Opinion
@@ -33,7 +32,7 @@ class Belief:
         }
         scores = {
             label: score
-            for label, score in Counter(blend).most_common()
+            for label, score in sorted(blend.items(), key=lambda entry: -entry[1])
             if score >= NEGLIGIBLE or label in opinion.scores
         }
         if not scores:

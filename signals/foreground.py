@@ -74,8 +74,9 @@ class Room:
         # Where a thing has been taken away, the outline is in the old view and not in this one.
         if (core & mask).mean() < LEAST_SHARE or _outline(lab, mask) < _outline(room, mask):
             return None
+        # The box takes in the thin parts beside the core.
         near_core = cv2.dilate(core.astype(np.uint8), np.ones((THICKNESS, THICKNESS), np.uint8))
-        left, top, width, height = cv2.boundingRect(near_core & mask)  # with its thin parts
+        left, top, width, height = cv2.boundingRect(np.where(mask, near_core, 0))
         box = np.array([left, top, left + width, top + height]) / np.tile(THUMBNAIL_SIZE, 2)
         return Foreground(tuple(box.tolist()), _histogram(lab[core & mask]))
 

@@ -57,7 +57,7 @@ def draw_scene(
 
 def film_scene(name: str | None, pose: Pose, *, room: int = 0) -> Scene:
     """A frame from a camera that stands still under steady light: only the pose changes."""
-    picture = cv2.convertScaleAbs(_room(room))
+    picture = np.asarray(cv2.convertScaleAbs(_room(room)), np.uint8)
     return Scene(picture, None if name is None else _hold_up(picture, _cut_out(name, 0), pose))
 
 
@@ -70,7 +70,7 @@ def _hold_up(pixels: np.ndarray, thing: FloatArray, pose: Pose) -> Region | None
     """Paint the thing over the pixels, and give its box."""
     scale = pose.size * HEIGHT / SIZE
     placement = cv2.getRotationMatrix2D((SIZE / 2, SIZE / 2), pose.degrees, scale)
-    placement[:, 2] += (pose.x * WIDTH - SIZE / 2, pose.y * HEIGHT - SIZE / 2)
+    placement[:, 2] = placement[:, 2] + (pose.x * WIDTH - SIZE / 2, pose.y * HEIGHT - SIZE / 2)
     layer = cv2.warpAffine(thing, placement, (WIDTH, HEIGHT))
     left, top, width, height = cv2.boundingRect((layer[..., 3] > 0).astype(np.uint8))
     box = np.s_[top : top + height, left : left + width]

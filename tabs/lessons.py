@@ -70,7 +70,7 @@ class Taught:
         counts = self._lesson.counts
         pictures = brain.pictures(label) if VISION in counts else []
         sounds = brain.recordings(label) if HEARING in counts else []
-        seen = Observation(brain, *(kept[-1] if kept else None for kept in (pictures, sounds)))
+        seen = Observation(brain, pictures[-1] if pictures else None, sounds[-1] if sounds else None)
         names = ["vision-trace", "band-profile", "co-firing", *["synapses"] * (HEARING in counts)]
         figures = draw(seen, names).figures
         if appraisals := [example.curiosity for example in examples if example.curiosity]:

@@ -7,6 +7,7 @@ import binascii
 import threading
 from base64 import b64decode
 from collections import OrderedDict
+from itertools import islice
 from typing import Any
 
 import gradio as gr
@@ -20,7 +21,9 @@ from tabs import lessons, replies
 from tabs.live_session import LiveSession
 from tabs.panels import data_url, panel, render
 from tabs.shared import asset, uploaded
+from teaching.asking import Question
 
+SHOWN_CONCEPTS = 3
 MAX_PAGES = 32  # whose sessions are held; a page that has been idle longest starts afresh
 
 Message = dict[str, Any]
@@ -34,7 +37,7 @@ def build(brain: Brain, tab: gr.Tab, selection: gr.State) -> None:
     def tell(message: Message) -> Reply:
         with lock:
             key = str(message["page"])
-            page = pages[key] = pages.pop(key, None) or LivePage(brain)
+            page = pages[key] = pages.pop(key) if key in pages else LivePage(brain)
             if len(pages) > MAX_PAGES:
                 pages.popitem(last=False)
         return page.handle(message)
@@ -51,9 +54,9 @@ class LivePage:
         with self._lock:
             session, before = self._session, self._session.taught
             try:
-                session.forget_stale_names()
+                session.senses.drop_stale_names()
                 slots = self._act(message)
-                session.forget_stale_names()
+                session.senses.drop_stale_names()
                 if session.taught and session.taught is not before:
                     slots["news"] = session.taught.reply(shows_frames=True)
                 return {"slots": self._view() | slots, "sound": self._speech(message)}
@@ -75,8 +78,12 @@ class LivePage:
             case "deny":
                 session.deny(message["label"])
                 return {"news": replies.news(f"Understood: that is not “{message['label']}”.")}
-            case "yes" | "no" | "reply" | "dismiss":
-                self._answer(message)
+            case "answer":
+                session.answer(yes=message["word"] == "yes")
+            case "reply":
+                session.reply(message["name"])
+            case "dismiss":
+                session.dismiss()
             case _:
                 return self._follow_up(message)
         return {}
@@ -93,17 +100,6 @@ class LivePage:
             samples = np.frombuffer(data, "<i2", len(data) // 2) / np.float32(2**15)
             self._session.hear(samples, rate, is_typing=is_typing)
 
-    def _answer(self, message: Message) -> None:
-        match message["action"]:
-            case "yes":
-                self._session.answer_yes()
-            case "no":
-                self._session.answer_no()
-            case "reply":
-                self._session.reply(message["name"])
-            case "dismiss":
-                self._session.dismiss()
-
     def _follow_up(self, message: Message) -> dict[str, str]:
         taught = lessons.latest(self._session.taught)
         if message["action"] == "figures":
@@ -111,18 +107,16 @@ class LivePage:
         return {"news": taught.follow_up(message["action"], message)}
 
     def _view(self) -> dict[str, str]:
-        session, heard = self._session, self._session.heard
-        question, label = session.question, session.label
-        scores = heard.answer.scores if heard and heard.label else session.belief.scores
+        session, senses = self._session, self._session.senses
+        question = session.asked.question if session.asked else None
         values = {
             "session": session,
+            "senses": senses,
             "question": question,
-            "picture": replies.remembered_picture(self._brain, label),
-            "asked_picture": question
-            and question.frames
-            and media.pack_picture(question.frames[-1]),
-            "scores": dict(list(scores.items())[:3]),
-            "unknown": max(0.0, 1 - sum(scores.values())),
+            "picture": replies.remembered_picture(self._brain, senses.label),
+            "asked_picture": question and question.frames and _close_up(question),
+            "scores": dict(islice(senses.scores.items(), SHOWN_CONCEPTS)),
+            "unknown": max(0.0, 1 - sum(senses.scores.values())),
         }
         slots = "overlay", "verdict", "bars", "question", "listening"
         return {slot: render("live_view", slot=slot, **values).strip() for slot in slots}
@@ -133,6 +127,10 @@ class LivePage:
             return None
         speech = self._brain.speak(label)
         return data_url(media.pack_sound(speech.samples, speech.sample_rate), "audio/flac")
+
+
+def _close_up(question: Question) -> bytes:
+    return replies.close_up(question.frames[-1], question.thing.region if question.thing else None)
 
 
 def _decoded(text: str) -> bytes:

@@ -1,19 +1,17 @@
-"""What Live makes of one page's camera and microphone. It knows nothing of the page."""
+"""Live's conversation with one teacher: what it says and asks, and what a reply teaches."""
 
 import time
-from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from arrays import FloatArray, Picture, Region
+from arrays import FloatArray, Picture
 from brain import Brain
 from errors import InputError, NoSpeechError
 from media import Sound, labels, load_sound
-from recognition.answers import Answer
-from recognition.smoothing import Belief
-from senses import HEARING, VISION
 from signals.utterances import SoundStream, Utterance
 from tabs.lessons import Taught
+from tabs.live_senses import LiveSenses
 from teaching.asking import Asker, Question
 from teaching.naming import name_lesson
 
@@ -24,113 +22,36 @@ LONGEST_REPLY_SECONDS = 8.0
 SHORTEST_REPLY_SECONDS = 0.15  # less is a click or a bump
 LISTENING_SECONDS = 15.0  # for a spoken reply
 QUESTION_SECONDS = 40.0  # and for a typed one to be begun
-WORD_SECONDS = 5.0  # that a word stays on show
-WORD_MARGIN_SECONDS = 0.08
-REPEAT_SECONDS = 10.0  # before it says the same name again
-SUPPORT = 0.15  # the least confidence with which a sense counts as bearing out the other
-LESSON_FRAMES = 3
+REPEAT_SECONDS = 10.0  # before it names the same sight again
 
 
-@dataclass(frozen=True, eq=False)
-class Heard:
-    """An utterance, judged together with what was in view."""
-
-    label: str | None
-    answer: Answer
-    word: Sound
+@dataclass(eq=False)
+class Asked:
+    question: Question
     time: float
+    follows_correction: bool = False  # then it stands even if asking is switched off
+    word: Sound | None = None  # that it had taken for another
+    reply_was_unclear: bool = False
 
 
 class LiveSession:
-    """Give it each frame and each stretch of sound. Nothing is learnt but by the teacher's word."""
+    """Give it each frame and each stretch of sound. Only the teacher's word changes the brain."""
 
     def __init__(self, brain: Brain, clock: Callable[[], float] = time.monotonic) -> None:
         self._brain, self._clock, self._asker = brain, clock, Asker()
-        self._frames: deque[Picture] = deque(maxlen=LESSON_FRAMES)  # that bear out the belief
-        self._named_at: dict[str, float] = {}
-        self._asked_at = 0.0
-        self.taught: Taught | None = None
-        self.stop()
-
-    def stop(self) -> None:
-        """Let go of all that it has seen and heard."""
-        self._frame: Picture | None = None
         self._stream: SoundStream | None = None
         self._to_say: str | None = None
-        self._asker.restart()
-        self.dismiss()
-        self._think_again()
-
-    # Sensing
-
-    def see(self, frame: Picture, *, may_ask: bool = True, is_typing: bool = False) -> None:
-        now, answer, before = self._clock(), self._brain.recognise(frame), self.belief
-        self._frame, self.belief = frame, before.after(answer, answer.threshold)
-        if self.belief.best != before.best:
-            self._frames.clear()
-            self.region = None
-        if answer.best == self.belief.best and answer.confidence >= SUPPORT:
-            self._frames.append(frame)
-            self.region = answer.region
-        if self.belief.label and self.belief.label != before.label:
-            self._say_once(self.belief.label)
-        self._asker.watch(frame, now)
-        if is_typing:
-            return
-        if now - self._asked_at > QUESTION_SECONDS or not (may_ask or self._was_invited):
-            self.dismiss()
-        is_free = not self.awaits_reply
-        if may_ask and is_free and (new := self._asker.question(self.belief, answer.threshold)):
-            self._ask(new, invited=False)
-
-    def hear(self, samples: FloatArray, sample_rate: int, *, is_typing: bool = False) -> None:
-        if self._stream is None or self._stream.sample_rate != sample_rate:
-            self._stream = SoundStream(sample_rate, silence_dbfs=self._brain.settings.silence_dbfs)
-        stream = self._stream
-        stream.add(samples)
-        if is_typing:  # keys are loud, and are no name
-            stream.clear()
-        while utterance := stream.next_utterance(
-            pause_seconds=REPLY_PAUSE_SECONDS if self.is_listening else PAUSE_SECONDS,
-            longest_seconds=LONGEST_REPLY_SECONDS if self.is_listening else SEARCH_SECONDS,
-        ):
-            sound = load_sound((sample_rate, utterance.samples), self._brain.settings)
-            try:
-                if not self.is_listening:
-                    self._search(sound, utterance, stream)
-                elif utterance.talk_seconds >= SHORTEST_REPLY_SECONDS:
-                    self._take_spoken_reply(sound)
-            except NoSpeechError:
-                continue
-
-    # What it thinks
-
-    @property
-    def heard(self) -> Heard | None:
-        """The latest utterance, while it is on show."""
-        is_fresh = self._heard and self._clock() - self._heard.time < WORD_SECONDS
-        return self._heard if is_fresh else None
-
-    @property
-    def label(self) -> str | None:
-        """The concept on show: the one just heard, else the one in view."""
-        return (self.heard and self.heard.label) or self.belief.label
-
-    @property
-    def sentence(self) -> str:
-        seen, word = self.belief.label, self.heard and self.heard.label
-        if word and seen:
-            both = f"I see and hear “{word}”."
-            return both if word == seen else f"I heard “{word}”, but I see “{seen}”."
-        if word or seen:
-            return f"I heard “{word}”." if word else f"That is “{seen}”."
-        return "I am listening." if self._frame is None else "I see nothing that I know."
+        self._said_at: dict[str, float] = {}
+        self.senses = LiveSenses(brain)
+        self.asked: Asked | None = None
+        self.taught: Taught | None = None
 
     @property
     def awaits_reply(self) -> bool:
         """Whether it has just asked, and the thing has not been put away."""
-        is_recent = self._clock() - self._asked_at < LISTENING_SECONDS
-        return bool(self.question and is_recent and self._asker.is_in_view(self.question))
+        if self.asked is None or self._clock() - self.asked.time >= LISTENING_SECONDS:
+            return False
+        return self._asker.is_in_view(self.asked.question)
 
     @property
     def is_listening(self) -> bool:
@@ -142,136 +63,133 @@ class LiveSession:
         label, self._to_say = self._to_say, None
         return label
 
-    # What the teacher says
+    # The devices
+
+    def see(self, frame: Picture, *, may_ask: bool = True, is_typing: bool = False) -> None:
+        now, before = self._clock(), self.senses.belief.label
+        self.senses.let_pass(now)
+        self.senses.see(frame)
+        self._asker.watch(frame, now)
+        label = self.senses.belief.label
+        is_news = label != before and not self.awaits_reply
+        if label and is_news and now >= self._said_at.get(label, -REPEAT_SECONDS) + REPEAT_SECONDS:
+            self._say(label)
+        if not is_typing:
+            self._consider_asking(now, may_ask=may_ask)
+
+    def hear(self, samples: FloatArray, sample_rate: int, *, is_typing: bool = False) -> None:
+        self.senses.let_pass(self._clock())
+        if self._stream is None or self._stream.sample_rate != sample_rate:
+            self._stream = SoundStream(sample_rate, silence_dbfs=self._brain.settings.silence_dbfs)
+        stream = self._stream
+        stream.add(samples)
+        if is_typing:  # keys are loud, and are no name
+            stream.clear()
+        while utterance := stream.next_utterance(
+            pause_seconds=REPLY_PAUSE_SECONDS if self.is_listening else PAUSE_SECONDS,
+            longest_seconds=LONGEST_REPLY_SECONDS if self.is_listening else SEARCH_SECONDS,
+        ):
+            with suppress(NoSpeechError):
+                self._attend(utterance, stream)
+
+    def stop(self) -> None:
+        """Let go of all that it has seen and heard."""
+        self.senses = LiveSenses(self._brain)
+        self._stream = self._to_say = self.asked = None
+        self._asker.restart()
+
+    # The teacher
 
     def confirm(self, label: str) -> None:
-        self.learnt(Taught(self._brain, self._brain.confirm(label, *self._evidence(label))))
+        self.learnt(Taught(self._brain, self._brain.confirm(label, *self.senses.evidence(label))))
 
     def deny(self, label: str) -> None:
         """It is not that; so it asks what it is."""
-        frames, word = self._evidence(label)
+        frames, word = self.senses.evidence(label)
         self._brain.reject(label, frames[-1:], word)
+        self.senses.think_again()
         self._asker.habituate()
-        self._think_again()
-        self._ask(Question(None, frames, self._asker.thing if frames else None), invited=True)
-        self._question_word = word
+        question = Question(None, frames, self._asker.thing if frames else None)
+        self._ask(Asked(question, self._clock(), follows_correction=True, word=word))
 
-    def answer_yes(self) -> None:
-        question = self._open_question()
-        self.reply(question.guess or "")
-
-    def answer_no(self) -> None:
-        question = self._open_question()
-        if question.guess:
+    def answer(self, *, yes: bool) -> None:
+        """To "Is that the cup?"."""
+        question = self._open().question
+        if question.guess and yes:
+            self.reply(question.guess)
+        elif question.guess:
             self._brain.reject(question.guess, question.frames[-1])
-            self._think_again()
-            self._ask(replace(question, guess=None), invited=self._was_invited)
+            self.senses.think_again()
+            self._ask(Asked(replace(question, guess=None), self._clock()))
 
     def reply(self, name: str, voice: Sound | None = None, *, note: str = "") -> None:
         """Name the thing that it asked about."""
-        question, brain = self._open_question(), self._brain
+        brain, asked = self._brain, self._open()
+        question, thing = asked.question, asked.question.thing
         agrees = question.guess and labels.key(name) == labels.key(question.guess)
         teach = brain.confirm if agrees else brain.enrol
-        cue = question.thing and question.thing.region
-        lesson = teach(name, question.frames, voice or self._question_word, cue=cue)
+        cue = thing.region if thing else None
+        lesson = teach(name, question.frames, voice or asked.word, cue=cue)
         self.learnt(Taught(brain, lesson, note=note))
 
     def dismiss(self) -> None:
-        self.question: Question | None = None
-        self._question_word: Sound | None = None  # that it had taken for another
-        self._was_invited = False  # by a correction, so it stands even if asking is off
-        self.reply_was_unclear = False
+        """Never mind: what it asked about belongs to the room."""
+        if self.asked and self._asker.is_in_view(self.asked.question):
+            self._asker.take_for_room()
+        self.asked = None
 
     def learnt(self, taught: Taught) -> None:
         """A lesson ends the question, and it says the name back."""
-        self.taught, self._to_say = taught, taught.label
-        self._named_at[taught.label or ""] = self._clock()
+        self.taught, self.asked, self.senses.heard = taught, None, None
         self._asker.habituate()
-        self._heard = None
-        self.dismiss()
+        self._say(taught.label)
         if self._stream:
             self._stream.clear()
 
-    def forget_stale_names(self) -> None:
-        """After a concept has been renamed or forgotten, here or elsewhere."""
-        named = {*self.belief.scores, self._heard and self._heard.label} - {None}
-        if not named <= self._brain.memory.labels.keys():
-            self._think_again()
+    def _consider_asking(self, now: float, *, may_ask: bool) -> None:
+        if asked := self.asked:
+            is_wanted = may_ask or asked.follows_correction
+            self.asked = asked if is_wanted and now - asked.time < QUESTION_SECONDS else None
+        if may_ask and not self.awaits_reply:
+            threshold = self._brain.settings.tau_threshold
+            if question := self._asker.question(self.senses.belief, threshold):
+                self._ask(Asked(question, now))
 
-    def _think_again(self) -> None:
-        self.belief = Belief()
-        self.region: Region | None = None  # of the concept that it believes most
-        self._heard: Heard | None = None
-        self._frames.clear()
+    def _ask(self, asked: Asked) -> None:
+        self.asked = asked
+        self._say(asked.question.guess)
+        if self._stream:
+            self._stream.clear()
 
-    def _search(self, sound: Sound, utterance: Utterance, stream: SoundStream) -> None:
-        answer = self._brain.recognise(self._frame, sound)
-        label = answer.by_sense[HEARING].label
-        if VISION in answer.by_sense and _is_borne_out(answer):
-            label = answer.label
-            if self.belief.best != label:
-                self._frames.clear()
-            self.belief = self.belief.after(answer, answer.threshold, rate=1.0)
-            self.region = answer.region
-            self._frames.extend([] if self._frame is None else [self._frame])
-        elif answer.label != label:  # what is in view must not hide the word, or its span
-            answer = self._brain.recognise(voice=sound)
-        if label is None and self.heard and self.heard.label:
-            return
-        if label and answer.span:
-            stream.drop_until(utterance.start + answer.span[1])
-            sound = _cut(sound, *answer.span)
-        self._heard = Heard(label, answer, sound, self._clock())
-        if label:
-            self._to_say, self._named_at[label] = label, self._clock()
+    def _attend(self, utterance: Utterance, stream: SoundStream) -> None:
+        sound = load_sound((stream.sample_rate, utterance.samples), self._brain.settings)
+        if self.is_listening:
+            if utterance.talk_seconds >= SHORTEST_REPLY_SECONDS:
+                self._take_spoken_reply(sound)
+        elif (heard := self.senses.hear(sound, self._clock())).label:
+            self._say(heard.label)
+            if span := heard.answer.span:
+                stream.drop_until(utterance.start + span[1])
 
     def _take_spoken_reply(self, sound: Sound) -> None:
-        naming = name_lesson("", sound, self._brain.recogniser())
+        asked, naming = self._open(), name_lesson("", sound, self._brain.recogniser())
         if naming.voice is None:
             return
-        word = labels.key(naming.label)
-        if self._open_question().guess is None:
+        if asked.question.guess is None:
             self.reply(naming.label, sound, note=naming.note)
-        elif word in ("yes", "no"):  # if it has been taught these words
-            self.answer_yes() if word == "yes" else self.answer_no()
+        elif (word := labels.key(naming.label)) in ("yes", "no"):  # if it has been taught these
+            self.answer(yes=word == "yes")
         elif self._brain.memory.find(naming.label):
             self.reply(naming.label, note=naming.note)
         else:  # an unknown word may be a yes, a no or a name
-            self.reply_was_unclear = True
+            asked.reply_was_unclear = True
 
-    def _ask(self, question: Question, *, invited: bool) -> None:
-        self.dismiss()
-        self.question, self._asked_at, self._was_invited = question, self._clock(), invited
-        self._to_say = question.guess
-        if self._stream:
-            self._stream.clear()
-
-    def _open_question(self) -> Question:
-        if self.question is None:
+    def _open(self) -> Asked:
+        if self.asked is None:
             raise InputError("That question has passed. Hold the button to teach it.")
-        return self.question
+        return self.asked
 
-    def _evidence(self, label: str) -> tuple[list[Picture], Sound | None]:
-        """The frames and the word that it took for this concept."""
-        frames = list(self._frames) if self.belief.label == label else []
-        word = self.heard.word if self.heard and self.heard.label == label else None
-        if not frames and word is None:
-            raise InputError(f"It no longer sees or hears “{label}”. Show it again.")
-        return frames, word
-
-    def _say_once(self, label: str) -> None:
-        now = self._clock()
-        if not self.question and now - self._named_at.get(label, -REPEAT_SECONDS) >= REPEAT_SECONDS:
-            self._to_say, self._named_at[label] = label, now
-
-
-def _is_borne_out(answer: Answer) -> bool:
-    """Whether each sense leans to the joint answer. One sure sense could carry it alone."""
-    leanings = answer.by_sense.values()
-    return all(each.best == answer.label and each.confidence >= SUPPORT for each in leanings)
-
-
-def _cut(sound: Sound, start: float, end: float) -> Sound:
-    first = max(0, round((start - WORD_MARGIN_SECONDS) * sound.sample_rate))
-    last = round((end + WORD_MARGIN_SECONDS) * sound.sample_rate)
-    return replace(sound, samples=sound.samples[first:last])
+    def _say(self, label: str | None) -> None:
+        self._to_say = label
+        if label:
+            self._said_at[label] = self._clock()

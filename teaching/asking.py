@@ -10,7 +10,7 @@ from signals.foreground import Foreground, Room, has_moved, thumbnail
 SETTLING_SECONDS = 1.0  # at the start, while the camera finds its exposure, all is room
 STILL_SECONDS = 1.2
 STILL_FRAMES = 4  # too, so that the belief has caught up on a slow computer
-FURNITURE_SECONDS = 30.0  # what stays still this long has become part of the room
+FURNITURE_SECONDS = 25.0  # what stays in view this long, such as a person, is part of the room
 BORDERLINE = 0.2  # on either side of τ
 SAME_THING = 0.72  # the likeness of colours from which two things count as one
 REMEMBERED_THINGS = 100
@@ -39,7 +39,7 @@ class Asker:
         """The next frame may show another room. What it has asked about stays known."""
         self._room: Room | None = None
         self._anchor: FloatArray | None = None  # the view in which the stillness began
-        self._started = self._still_since = 0.0
+        self._started = self._still_since = self._thing_since = 0.0
         self._examined = False
         self._still.clear()
         self.thing: Foreground | None = None
@@ -52,14 +52,17 @@ class Asker:
             self._anchor, self._still_since, self._examined = view, now, False
             self._still.clear()
         self._still.append(frame)
-        seconds = now - self._still_since
-        if now - self._started < SETTLING_SECONDS or seconds > FURNITURE_SECONDS:
-            self.thing = None
+        if now - self._started < SETTLING_SECONDS:
             self._room.remember(view)
-        elif not self._examined and seconds >= STILL_SECONDS and len(self._still) == STILL_FRAMES:
-            self.thing, self._examined = self._room.foreground(view), True
+        is_still = now - self._still_since >= STILL_SECONDS and len(self._still) == STILL_FRAMES
+        if is_still and not self._examined:
+            before, self.thing, self._examined = self.thing, self._room.foreground(view), True
             if self.thing is None:
                 self._room.remember(view)
+            elif before is None or not _same(self.thing, before):
+                self._thing_since = now
+        if is_still and self.thing and now - self._thing_since > FURNITURE_SECONDS:
+            self.take_for_room()
 
     def question(self, belief: Belief, threshold: float) -> Question | None:
         """What it wants to ask now. It never asks that again."""
@@ -76,6 +79,12 @@ class Asker:
         """Do not ask about the thing that is in view."""
         if self.thing:
             self._asked.append(self.thing)
+
+    def take_for_room(self) -> None:
+        """Or else it would hide the next thing that is held up before it."""
+        if self._room and self._still:
+            self._room.remember(thumbnail(self._still[-1]))
+        self.thing = None
 
     def is_in_view(self, question: Question) -> bool:
         return question.thing is None or bool(self.thing and _same(question.thing, self.thing))

@@ -85,13 +85,13 @@ def lean(brain, monkeypatch, label, confidence):
 def test_it_watches_and_listens_at_once_and_learns_nothing(teacher, brain):
     session, before = teacher.session, brain.memory
     teacher.show(draw_thing("star"))
-    assert (session.sentence, session.take_speech()) == ("That is “star”.", "star")
+    assert (session.senses.sentence, session.take_speech()) == ("That is “star”.", "star")
     teacher.show(draw_thing("star"))
     assert session.take_speech() is None
     teacher.say("fish")
-    assert (session.sentence, session.label) == ("I heard “fish”, but I see “star”.", "fish")
+    assert (session.senses.sentence, session.senses.label) == ("I heard “fish”, but I see “star”.", "fish")
     teacher.say("star")
-    assert session.sentence == "I see and hear “star”."
+    assert session.senses.sentence == "I see and hear “star”."
     assert brain.memory is before
 
 
@@ -100,7 +100,7 @@ def test_a_word_settles_a_doubtful_sight_but_conjures_none(teacher, brain, monke
         lean(brain, monkeypatch, "fish", confidence)
         teacher.show(in_room(None), frames=2)
         teacher.say("fish")
-        assert teacher.session.sentence == sentence
+        assert teacher.session.senses.sentence == sentence
 
 
 def test_an_answer_is_confirmed_or_corrected(teacher, brain):
@@ -119,10 +119,10 @@ def test_an_answer_is_confirmed_or_corrected(teacher, brain):
 
 def test_a_spoken_reply_teaches_it(teacher, brain):
     teacher.hold_up("boat")
-    assert teacher.session.question.sentence == "What is that?"
+    assert teacher.session.asked.question.sentence == "What is that?"
     teacher.say("boat", "boat")
     assert set(brain.concept("thing 1").senses) == {"vision", "hearing"}
-    assert (teacher.session.question, teacher.session.take_speech()) == (None, "thing 1")
+    assert (teacher.session.asked, teacher.session.take_speech()) == (None, "thing 1")
 
 
 @pytest.mark.parametrize("why", ["switched off", "put away", "too late", "typing"])
@@ -134,18 +134,36 @@ def test_talk_is_not_learnt_unless_it_is_a_reply(teacher, brain, why):
     teacher.now += live_session.LISTENING_SECONDS * (why == "too late")
     teacher.say("boat", is_typing=why == "typing")
     assert brain.memory is before
-    assert (teacher.session.question is None) == (why == "switched off")
+    assert (teacher.session.asked is None) == (why == "switched off")
 
 
 def test_only_a_known_word_answers_a_borderline_question(teacher, brain, monkeypatch):
     lean(brain, monkeypatch, "fish", 0.45)
     teacher.hold_up("fish")
-    assert teacher.session.question.guess == "fish"
+    assert teacher.session.asked.question.guess == "fish"
     teacher.say("wow")
-    assert teacher.session.reply_was_unclear
+    assert teacher.session.asked.reply_was_unclear
     assert brain.labels == ["fish", "star"]
     teacher.say("fish")
     assert brain.concept("fish").confirmations
+
+
+def test_no_is_remembered_and_leads_to_the_open_question(teacher, brain, monkeypatch):
+    lean(brain, monkeypatch, "fish", 0.45)
+    teacher.hold_up("boat")
+    teacher.session.answer(yes=False)
+    assert brain.concept("fish").senses["vision"].examples[-1].role == "rejected"
+    assert teacher.session.asked.question.sentence == "What is that?"
+    teacher.session.dismiss()
+    teacher.hold_up("boat")
+    assert teacher.session.asked is None
+
+
+def test_a_word_is_found_in_talk_that_does_not_pause(teacher):
+    talk = say_words(["look", "here", "nice", "fish", "wow", "hello", "look", "nice", "wow"])
+    teacher.session.hear(talk, RATE)
+    assert teacher.session.senses.word == "fish"
+    assert len(teacher.session.senses.heard.word.samples) < RATE
 
 
 def test_the_page_gets_text_as_text_and_outlives_a_forgotten_concept(brain):

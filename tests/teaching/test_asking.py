@@ -61,9 +61,10 @@ def test_the_question_follows_its_doubt(belief, asked):
     assert camera.show("fish", belief=belief) == asked
 
 
-def test_what_stays_becomes_part_of_the_room():
+def test_what_stays_becomes_part_of_the_room_even_if_it_shifts():
     camera = Camera()
     camera.show("tree")
     assert camera.asker.thing
-    camera.show("tree", frames=2, step=FURNITURE_SECONDS)
+    for x in 0.4, 0.6, 0.5:
+        camera.show("tree", Pose(x), step=FURNITURE_SECONDS / 12)
     assert camera.asker.thing is None
