@@ -39,10 +39,12 @@ class Taught:
         self.conflict = lesson.conflict
 
     def reply(self, *, advice: str = "", shows_frames: bool = False) -> str:
-        examples = self._lesson.examples
+        examples, text = self._lesson.examples, f"{self._lesson.sentence} {self._note}".strip()
+        stop = text.find(".", text.find("“") + len(self._lesson.label) + 1) + 1  # past the label
         return render(
             "lesson",
-            text=f"{self._lesson.sentence} {self._note}".strip(),
+            headline=text[:stop],
+            notes=text[stop:],
             conflict=self.conflict,
             advice="" if self.conflict else advice,
             frames=[(pack_picture(p), box) for p, box in self._frames()] if shows_frames else [],
@@ -70,7 +72,9 @@ class Taught:
         counts = self._lesson.counts
         pictures = brain.pictures(label) if VISION in counts else []
         sounds = brain.recordings(label) if HEARING in counts else []
-        seen = Observation(brain, pictures[-1] if pictures else None, sounds[-1] if sounds else None)
+        seen = Observation(
+            brain, pictures[-1] if pictures else None, sounds[-1] if sounds else None
+        )
         names = ["vision-trace", "band-profile", "co-firing", *["synapses"] * (HEARING in counts)]
         figures = draw(seen, names).figures
         if appraisals := [example.curiosity for example in examples if example.curiosity]:

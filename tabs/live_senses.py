@@ -70,7 +70,9 @@ class LiveSenses:
             self._believe(self.belief.after(answer, answer.threshold, rate=1.0), answer)
         elif VISION in answer.by_sense and (answer.label or answer.by_sense[HEARING].label):
             answer = self._brain.recognise(voice=sound)
-        heard = Heard(answer.label, answer, _cut(sound, *answer.span) if answer.span else sound, now)
+        heard = Heard(
+            answer.label, answer, _cut(sound, *answer.span) if answer.span else sound, now
+        )
         if heard.label or not self.word:  # small talk does not take a word off show
             self.heard = heard
         return heard
@@ -101,7 +103,8 @@ class LiveSenses:
             self._frames.clear()
             self.region = None
         self.belief = belief
-        if self._frame is not None and answer.best == belief.best and answer.confidence >= SUPPORT:
+        bears_it_out = answer.best == belief.best and (answer.label or answer.confidence >= SUPPORT)
+        if self._frame is not None and bears_it_out:
             self._frames.append(self._frame)
             self.region = answer.region
 

@@ -10,7 +10,7 @@ from brain import Brain
 from config import Settings
 from errors import InputError, SettingsError
 from multisensory_gui import launch
-from senses.pretrained import words
+from senses.pretrained import speech_embedding
 from tabs import typed_readings
 from tabs.folder_upload import received_folder
 from tabs.memory_cards import PAGE_SIZE, Browsing, cards
@@ -91,7 +91,8 @@ def test_memory_comes_in_pages():
 
 def test_a_missing_extra_gives_its_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyopen_wakeword", None)
-    monkeypatch.setattr(words, "_model", words._model.__wrapped__)  # past any cached model
+    speech_embedding.load_model.cache_clear()
+    speech_embedding.silence.cache_clear()
     brain = Brain(settings=Settings(seed=7861))  # and past any cached encoder
     assert "python run.py install words" in switch_encoders(brain, "innate", "words")
     assert brain.settings.hearing_encoder == "innate"

@@ -89,7 +89,10 @@ def test_it_watches_and_listens_at_once_and_learns_nothing(teacher, brain):
     teacher.show(draw_thing("star"))
     assert session.take_speech() is None
     teacher.say("fish")
-    assert (session.senses.sentence, session.senses.label) == ("I heard “fish”, but I see “star”.", "fish")
+    assert (session.senses.sentence, session.senses.label) == (
+        "I heard “fish”, but I see “star”.",
+        "fish",
+    )
     teacher.say("star")
     assert session.senses.sentence == "I see and hear “star”."
     assert brain.memory is before
