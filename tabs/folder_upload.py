@@ -25,6 +25,7 @@ def folder_picker(text: str, *, elem_id: str) -> gr.HTML:
     return gr.HTML(
         text,
         html_template="",
+        padding=False,
         css_template=_STYLE,
         js_on_load=asset("folder.js"),
         elem_id=elem_id,

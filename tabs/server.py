@@ -106,7 +106,8 @@ def _start(page: gr.Blocks, settings: Settings) -> str:
         return password is not None and secrets.compare_digest(given.encode(), password)
 
     host = settings.host.strip("[]")
-    middleware = [Middleware(Fence, local=is_loopback(host)), Middleware(without_heartbeat)]
+    local = is_loopback(host)
+    middleware = [Middleware(SameOriginOnly, local=local), Middleware(without_heartbeat)]
     page.queue(default_concurrency_limit=4)
     _, address, _ = page.launch(
         server_name=f"[{host}]" if ":" in host else host,
@@ -149,7 +150,7 @@ def without_heartbeat(app: ASGIApp) -> ASGIApp:
     return route
 
 
-class Fence:
+class SameOriginOnly:
     """Keeps other web sites from using the app, and the app from using them."""
 
     def __init__(self, app: ASGIApp, *, local: bool) -> None:
@@ -161,12 +162,12 @@ class Fence:
                 MutableHeaders(scope=message).append("Content-Security-Policy", OWN_ADDRESS_ONLY)
             await send(message)
 
-        if scope["type"] == "http" and (reason := self._objection(scope)):
+        if scope["type"] == "http" and (reason := self._refusal(scope)):
             await PlainTextResponse(reason, status_code=403)(scope, receive, send)
         else:
             await self._app(scope, receive, send_with_policy)
 
-    def _objection(self, scope: Scope) -> str | None:
+    def _refusal(self, scope: Scope) -> str | None:
         headers = Headers(scope=scope)
         if "://" in scope["path"]:  # Gradio would fetch that address and pass it on
             return "BabyAI serves only its own files."

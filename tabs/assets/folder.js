@@ -44,7 +44,7 @@ input.onchange = async () => {
         files.push({ name, path });
       } catch (error) {
         const item = skipped.appendChild(document.createElement("li"));
-        item.textContent = `Skipped ${name}: ${error.message}`;
+        item.textContent = `Could not read ${name}: ${error.message}`;
       }
       status.textContent = `Read ${files.length} of ${total} ${total === 1 ? "file" : "files"}.`;
     }
