@@ -28,12 +28,22 @@ def private_files(app, brain, starter):
     return [app.brain_json, app.folder / "brain.json.bak", notes, speech]
 
 
-def call(client, name, data, event=None):
-    """Call a handler as the page does, and return all that the server says."""
-    handlers = client.get("config").json()["dependencies"]
-    index = next(each["id"] for each in handlers if each["api_name"] == name)
+def call(client, name, data=None, event=None):
+    """Call a handler as the page does, and return all that the server says.
+
+    Without `data`, each input is as it was when the page opened.
+    """
+    config = client.get("config").json()
+    handler = next(each for each in config["dependencies"] if each["api_name"] == name)
+    values = {each["id"]: each["props"].get("value") for each in config["components"]}
+    data = data or [values[each] for each in handler["inputs"]]
     session = uuid.uuid4().hex
-    request = {"fn_index": index, "data": data, "event_data": event, "session_hash": session}
+    request = {
+        "fn_index": handler["id"],
+        "data": data,
+        "event_data": event,
+        "session_hash": session,
+    }
     client.post("gradio_api/queue/join", json=request).raise_for_status()
     return client.get("gradio_api/queue/data", params={"session_hash": session}).text
 
@@ -50,7 +60,7 @@ def test_a_server_path_is_no_upload(client, brain, private_files):
     brain_file, _, picture, _ = map(str, private_files)
     files = {"action": "add", "files": [{"name": "cup/a.png", "path": picture}]}
     for handler in "pictures", "recordings", "teach_folder":
-        assert re.search("not uploaded|cannot be accessed", call(client, handler, [None], files))
+        assert re.search("not uploaded|cannot be accessed", call(client, handler, event=files))
     file = {"path": brain_file, "meta": {"_type": "gradio.FileData"}}
     said = call(client, "take_on", [None, file, "add"])
     assert '"success":false' in said
