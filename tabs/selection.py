@@ -19,7 +19,6 @@ class Item:
     shape: float = 1.0  # a picture's width over its height
     cue: Cue | None = None  # where the teacher points in a picture
     region: list[float] | None = None  # the box that the cue stands for
-    found: tuple[str, Region] | None = None  # the name and the box of its latest answer
     outline: list[float] = field(default_factory=list)  # a recording's loudness over time, 0..1
 
 
@@ -69,6 +68,7 @@ class Selection:
     recordings: Tray = field(default_factory=Tray)
     readings: dict[str, list[list[float]]] = field(default_factory=dict)  # rows, by added sense
     label: str | None = None  # the concept last taught, recognised or spoken; it may be gone
+    found: tuple[str, Region] | None = None  # the present answer's name, and its box in the picture
     taught: Taught | None = None  # the latest lesson
     controls: dict[str, float] = field(default_factory=dict)  # a temperature and a threshold
     spent: bool = False  # what is chosen has been taught, and must not leak into the next lesson
@@ -95,7 +95,7 @@ class Selection:
             for other in self.pictures, self.recordings:
                 if other is not tray:
                     other.choose([])
-        self.spent = False
+        self.spent, self.found = False, None
 
     def question(self) -> dict[str, Any]:
         """The stimuli, and T and τ if their sliders have moved: keywords of `Brain.recognise`."""

@@ -34,7 +34,9 @@ class Board:
             with gr.Column(elem_classes="card", elem_id="show"):
                 self.picture_sources = _sources("picture")
                 self.pictures = panel(
-                    "pictures", render("pictures", tray=Tray()), script=asset("pointing.js")
+                    "pictures",
+                    render("pictures", tray=Tray(), found=None),
+                    script=asset("pointing.js"),
                 )
             with gr.Column(elem_classes="card", elem_id="say"):
                 self.recording_sources = _sources("recording")
@@ -59,7 +61,7 @@ class Board:
     def showing(self, held: Selection, labels: list[str]) -> dict[Any, Any]:
         return {
             self.known: render("known", labels=labels),
-            self.pictures: render("pictures", tray=held.pictures),
+            self.pictures: render("pictures", tray=held.pictures, found=held.found),
             self.recordings: render("recordings", tray=held.recordings),
             self.in_hand: hint(_in_hand(held)),
         }

@@ -106,7 +106,7 @@ class Teacher:
             (held.recordings, examples.sounds, trays.recording_item),
         ):
             tray.choose([tray.add(read(path, path.name, settings)) for path in paths][:1])
-        held.label, held.spent = course.lessons[0].label, True
+        held.label, held.spent, held.found = course.lessons[0].label, True, None
         advice = (
             "The pictures and recordings here are new to it, and the last two are of things it "
             "was never taught. Click one, then press Recognise."
@@ -134,8 +134,7 @@ class Teacher:
         self._require_selection()
         answer = self._brain.recognise(**self._held.question())
         self._held.label = answer.label
-        if picture := self._held.pictures.latest:
-            picture.found = _found(answer, picture.region)
+        self._held.found = None if self._held.cue else _found(answer)  # a cue has its own box
         self._held.pictures.collecting = self._held.recordings.collecting = False
         return answer
 
@@ -156,13 +155,13 @@ class Teacher:
         held, taught = self._held, Taught(self._brain, lesson, note=note)
         held.label, held.taught, held.spent = lesson.label, taught, True
         held.pictures.collecting = held.recordings.collecting = False
-        if picture := held.pictures.latest:
-            picture.found = None
+        held.found = None
         advice = "Now give it another example, and press Recognise."
         return taught.reply(advice=advice if lesson.is_new else "")
 
 
-def _found(answer: Answer, cued: list[float] | None) -> tuple[str, Region] | None:
-    """A cue has its own box, and an unknown thing's region is only the closest match's."""
-    saw_it = answer.label is not None and answer.by_sense[VISION].best == answer.label
-    return (answer.label or "", answer.region) if saw_it and answer.region and not cued else None
+def _found(answer: Answer) -> tuple[str, Region] | None:
+    """Only of a thing that it saw: else the region is merely where some concept matched best."""
+    if answer.label and answer.region and answer.by_sense[VISION].best == answer.label:
+        return answer.label, answer.region
+    return None

@@ -81,4 +81,4 @@ def _point(item: Item, cue: Cue, settings: Settings) -> None:
     scene = media.load_picture(item.path, settings.replace(img_target_w=SCENE_SIDE))
     region = cued_region(scene, cue).tolist()
     attend(scene, region)  # refuses a box that is too small
-    item.cue, item.region, item.found = cue, region, None
+    item.cue, item.region = cue, region

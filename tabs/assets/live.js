@@ -48,7 +48,8 @@ function encoded(blob) {
 }
 
 async function sense({ camera, microphone }) {
-  const message = { action: "sense", asks: isTicked("asks"), rate: microphone?.rate };
+  // Behind another tab, nobody would see that it has asked and is recording the answer.
+  const message = { action: "sense", asks: isTicked("asks") && !document.hidden, rate: microphone?.rate };
   if (holding.isBusy()) return "";
   const samples = microphone?.take();
   microphone?.keep(true);
