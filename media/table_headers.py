@@ -15,6 +15,7 @@ NO_HEADER = Row(0, [])
 _SURE_CAPTIONS = {"label", "concept"}
 # What stands before a header of numbers. Any of these could also be the name of a concept.
 _CAPTIONS = {*LABEL_HEADINGS, "sample", "id", "wavelength", "wavenumber", "frequency", "nm", "hz"}
+_UNIT = re.compile(r".{0,3}|[(\[].*|.{1,4}/.{1,4}|units?", re.IGNORECASE)
 _LEAST_AXIS_VALUE = 100  # wavelengths, wavenumbers, frequencies and years lie above it
 _LEAST_EVEN_RUN = 4  # fewer numbers are often evenly spaced by chance
 
@@ -28,7 +29,7 @@ def split_header(rows: list[Row], name: str) -> tuple[Row, list[Row]]:
             if _is_header(row, above, below, name):
                 return row, rows[index + 1 :]
             return above, rows[index:]
-        above = row
+        above = above if _gives_units(row, above) else row
     return above, []
 
 
@@ -61,6 +62,12 @@ def _receptor_name(heading: str) -> str:
 
 def _has_values(row: Row) -> bool:
     return any(is_number(cell) or cell.casefold() in MISSING for cell in row.cells)
+
+
+def _gives_units(row: Row, above: Row) -> bool:
+    """A line such as -,g,(mg/l) under the header."""
+    is_under_header = len(above.cells) >= max(2, len(row.cells)) and label_heading(row) is None
+    return is_under_header and all(map(_UNIT.fullmatch, row.cells))
 
 
 def _is_title(rows: list[Row], index: int) -> bool:

@@ -178,6 +178,7 @@ def test_a_doubtful_first_line_is_named(read, text):
         ("sour,sweet\n1,2,lemon", ("sour", "sweet")),
         ("label;450,0;550,5\nlemon;1;2", ("450", "550.5")),
         ("label,x,x,,y\nlemon,1,2,3,4", ("x", "x 2", "unnamed", "y")),
+        ("label,mass,salt\n,kg,(mg/l)\nlemon,1,2", ("mass", "salt")),
         ("weight\n1\n2", ("weight",)),
         ("label,0,1\nlemon,1,2", ()),
         ("Tastes\nlemon,1,2", ()),
