@@ -110,5 +110,5 @@ def _ticks(names: Sequence[str]) -> dict[str, Any]:
 
 
 def _errors(estimates: Sequence[Estimate]) -> dict[str, Any]:
-    reach = np.nan_to_num([each.high - each.mean for each in estimates])
-    return {"type": "data", "array": reach.tolist(), "thickness": 1, "width": 3}
+    half_width = np.nan_to_num([each.high - each.mean for each in estimates])
+    return {"type": "data", "array": half_width.tolist(), "thickness": 1, "width": 3}

@@ -34,8 +34,8 @@ def compressed(picture: Picture, rng: Generator, *, quality: int) -> Picture:
     return _pixels(np.asarray(cv2.imdecode(jpeg, cv2.IMREAD_COLOR))[..., ::-1])
 
 
-def grainy(picture: Picture, rng: Generator, *, spread: float) -> Picture:
-    return _pixels(picture + rng.normal(0, spread, (*picture.shape[:2], 1)))
+def grainy(picture: Picture, rng: Generator, *, std: float) -> Picture:
+    return _pixels(picture + rng.normal(0, std, (*picture.shape[:2], 1)))
 
 
 def tilted(picture: Picture, rng: Generator, *, degrees: float) -> Picture:
@@ -116,7 +116,7 @@ def drifted(share: float) -> dict[str, Distortion]:
 
 
 def _next_frame(picture: Picture, rng: Generator) -> Picture:
-    return grainy(_turned(picture, rng.uniform(-1.5, 1.5)), rng, spread=2)
+    return grainy(_turned(picture, rng.uniform(-1.5, 1.5)), rng, std=2)
 
 
 def _turned(picture: Picture, degrees: float) -> Picture:
@@ -140,7 +140,7 @@ NUISANCES: dict[str, dict[str, Distortion]] = {
         "Tilted 12°": partial(tilted, degrees=12),
         "JPEG quality 30": partial(compressed, quality=30),
         "JPEG quality 10": partial(compressed, quality=10),
-        "Sensor noise": partial(grainy, spread=15),
+        "Sensor noise": partial(grainy, std=15),
     },
     HEARING: {
         "Noise 20 dB below": partial(noisy, below_db=20),

@@ -7,12 +7,16 @@ import numpy as np
 
 from arrays import EPSILON, FloatArray
 from evaluation.inference import ALPHA, Estimate, Key, Measures, estimate, holm, p_above
-from evaluation.pupils import BABYAI, NO_CURIOSITY, NO_DECAY, NO_DTW, NO_GATES, THESIS
+from evaluation.pupils import BABYAI, NO_CURIOSITY, NO_DECAY, NO_DTW, NO_GATES, NO_MODULATOR, THESIS
 from evaluation.studies.baselines import NO_TEMPERATURE
 from figures.reports import Section, Table
 
 HARMLESS_LOSS = 0.02  # of top-1: what "without degrading" is taken to allow
 ACCEPTABLE_COVERAGE = 0.8
+CORRELATIONS = {
+    "update": "ρ of a frame's curiosity and its update",
+    "gain": "ρ of a lesson's curiosity and its gain",
+}
 
 Verdict = Literal["supported", "not supported", "not testable on this data"]
 
@@ -96,8 +100,10 @@ def _hypotheses(m: Measures) -> list[Hypothesis]:
     def tuning(text: str, metric: str, control: Key) -> Claim:
         return Claim(text, m["point", "tuned", metric] - m[*control, metric], "below")
 
-    learners, sequence = ("learners",), ("sequence",)
-    pace, harsh = ("stress", "pace"), ("stress", "harsh")
+    learners, sequence, curve = ("learners",), ("sequence",), ("learning",)
+    pace, harsh, repeats = ("stress", "pace"), ("stress", "harsh"), ("stress", "repeats")
+    together = "modulator, dopamine and repeat filter on − off"
+    f1, untuned_f1 = (m["point", each, "open_f1"] for each in ("tuned", "tuned_t"))
     untempered, current = ("learners", NO_TEMPERATURE), ("point", "current")
     variances = [m[*harsh, each, "weight_variance"] for each in (BABYAI, NO_GATES)]
     return [
@@ -105,10 +111,15 @@ def _hypotheses(m: Measures) -> list[Hypothesis]:
             "H1",
             "Curiosity improves sample efficiency",
             [
-                better("Few-shot top-1, on − off", learners, NO_CURIOSITY, "top1"),
-                better("Learning curve's area, on − off", ("learning",), NO_CURIOSITY, "area"),
+                better("Few-shot top-1, modulator on − off", learners, NO_MODULATOR, "top1"),
+                better("Learning curve's area, modulator on − off", curve, NO_MODULATOR, "area"),
             ],
-            [better("OSCR with repeats, on − off", ("stress", "repeats"), NO_CURIOSITY, "oscr")],
+            [
+                better("OSCR with repeats, modulator on − off", repeats, NO_MODULATOR, "oscr"),
+                better(f"Few-shot top-1, {together}", learners, NO_CURIOSITY, "top1"),
+                better(f"Learning curve's area, {together}", curve, NO_CURIOSITY, "area"),
+            ],
+            needs="recordings",
         ),
         Hypothesis(
             "H2",
@@ -148,7 +159,17 @@ def _hypotheses(m: Measures) -> list[Hypothesis]:
             "H5",
             "A tuned threshold lowers false acceptances and keeps coverage",
             [
-                tuning("Strangers named, tuned τ − no threshold", "fooled", ("threshold", 0.0)),
+                # Abstaining at random names as large a share of strangers as of known examples.
+                Claim(
+                    "Strangers named, tuned τ − random abstention at the same coverage",
+                    m["point", "tuned", "fooled"] - m["point", "tuned", "coverage"],
+                    "below",
+                ),
+                Claim(
+                    "Open F1, tuned τ − present τ",
+                    f1 - untuned_f1,
+                    at_ceiling=bool((np.minimum(f1, untuned_f1) == 1).all()),
+                ),
                 Claim(
                     "Known examples accepted at the tuned τ",
                     m["point", "tuned", "coverage"],
@@ -156,7 +177,7 @@ def _hypotheses(m: Measures) -> list[Hypothesis]:
                 ),
             ],
             [
-                tuning("Strangers named, tuned τ − present τ", "fooled", current),
+                tuning("Strangers named, tuned τ − present τ", "fooled", ("point", "tuned_t")),
                 better("AUROC, BabyAI − literal thesis", learners, THESIS, "auroc"),
                 lower("FPR at 95% TPR, BabyAI − literal thesis", learners, THESIS, "fpr95"),
             ],
@@ -165,8 +186,12 @@ def _hypotheses(m: Measures) -> list[Hypothesis]:
             "H6",
             "Curiosity predicts weight updates and later gains",
             [
-                Claim("ρ of a frame's curiosity and its update", m["coupling", "update"]),
-                Claim("ρ of a lesson's curiosity and its gain", m["coupling", "gain"]),
+                Claim(f"{text}, modulator off", m["coupling", "unmodulated", key])
+                for key, text in CORRELATIONS.items()
+            ],
+            [
+                Claim(f"{text}, modulator on", m["coupling", key])
+                for key, text in CORRELATIONS.items()
             ],
             needs="recordings",
         ),
@@ -193,8 +218,8 @@ def _hypotheses(m: Measures) -> list[Hypothesis]:
         Hypothesis(
             "H8",
             "Co-firing of sight and sound reflects confidence",
-            [Claim("ρ of learnt co-firing and confidence", m["coupling", "learnt_cofiring"])],
             [Claim("ρ of raw joint activity and confidence", m["coupling", "raw_cofiring"])],
+            [Claim("ρ of learnt association and confidence", m["coupling", "learnt_cofiring"])],
             needs="pictures and recordings of the same concepts",
         ),
     ]
@@ -221,8 +246,12 @@ def section(findings: list[Finding]) -> Section:
         f"weakest. Effects are paired within episodes, and Holm's method keeps the chance of any "
         f"false “supported” below {ALPHA:g}. “Not supported” means not shown, rather than refuted."
         "\n\nEpisodes redraw the same files, so intervals describe this data set and not new "
-        "people or things. No threshold can change AUROC or AUPR, so H5 is judged on the rest of "
-        "its claim.",
+        "people or things.\n\n"
+        "H1 turns off curiosity's modulator alone. No threshold can change AUROC or AUPR, so H5 is "
+        "judged on the rest of its claim: the tuned τ must beat random abstention, and the present "
+        "τ at the same T. H6 is judged with the modulator off, since it multiplies each update by "
+        "curiosity. H8 is judged on the thesis's measure, raw joint activity. The rows marked "
+        "“context” show the other readings, and are no part of a verdict.",
         [
             Table(
                 "Verdicts",

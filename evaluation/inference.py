@@ -29,8 +29,8 @@ def estimate(values: FloatArray) -> Estimate:
     mean = round(float(values.mean()), 12) if len(values) else np.nan
     if len(values) < FEWEST_EPISODES:
         return Estimate(mean, np.nan, np.nan)
-    reach = float(stats.t.isf(ALPHA / 2, len(values) - 1) * _standard_error(values))
-    return Estimate(mean, mean - reach, mean + reach)
+    half_width = float(stats.t.isf(ALPHA / 2, len(values) - 1) * _standard_error(values))
+    return Estimate(mean, mean - half_width, mean + half_width)
 
 
 def p_above(values: FloatArray, bound: float) -> float:

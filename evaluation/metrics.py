@@ -9,7 +9,7 @@ from sklearn import metrics
 from arrays import BoolArray, FloatArray, IntArray
 
 BINS = 10
-LEAST_DOUBT = 1e-6  # or one confident mistake would make the NLL infinite
+PROBABILITY_CLIP = 1e-6  # or one confident mistake would make the NLL infinite
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +99,7 @@ class Outcomes:
         return float(np.average(np.abs(accuracy - confidence), weights=counts))
 
     def nll(self) -> float:
-        confidence = self.confidence.clip(LEAST_DOUBT, 1 - LEAST_DOUBT)
+        confidence = self.confidence.clip(PROBABILITY_CLIP, 1 - PROBABILITY_CLIP)
         return float(metrics.log_loss(self.right, confidence, labels=[False, True]))
 
     def brier(self) -> float:

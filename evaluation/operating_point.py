@@ -1,6 +1,6 @@
 """Sweep T and τ over answers that were already given, and recommend a pair."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from arrays import FloatArray
 from config import Settings
 from evaluation import charts
 from evaluation.inference import Key, Measures, Scores, under
-from evaluation.pupils import Exam
+from evaluation.pupils import Responses
 from figures import style
 from figures.reports import Section, Table
 
@@ -36,34 +36,38 @@ class OperatingPoint:
         return f"T = {self.temperature:g} and τ = {self.threshold:g}"
 
 
-def measure(exam: Exam) -> Scores:
+def measure(responses: Responses) -> Scores:
     for temperature in TEMPERATURES:
-        outcomes = exam.outcomes(temperature=temperature)
+        outcomes = responses.outcomes(temperature=temperature)
         yield from under(("temperature", temperature), outcomes.calibration())
 
 
 class Sweep:
-    def __init__(self, exams: list[Exam], measures: Measures, settings: Settings) -> None:
-        self._exams = exams
+    def __init__(
+        self, all_responses: list[Responses], measures: Measures, settings: Settings
+    ) -> None:
+        self._responses = all_responses
         self.current = OperatingPoint(settings.temp_softmax, settings.tau_threshold)
         self._nll = np.array([measures["temperature", each, "nll"] for each in TEMPERATURES])
         self._f1: dict[float, FloatArray] = {}
 
     def best(self, *, without: int | None = None) -> OperatingPoint:
         """The T of least NLL, then the τ of greatest open F1, over all episodes or all but one."""
-        used = np.arange(len(self._exams)) != without
+        used = np.arange(len(self._responses)) != without
         temperature = _choose(TEMPERATURES, self._nll[:, used].mean(1), self.current.temperature)
         f1 = self._open_f1(temperature)[:, used].mean(1)
         return OperatingPoint(temperature, _choose(THRESHOLDS, -f1, self.current.threshold))
 
     def scores(self, episode: int) -> dict[Key, float]:
         """One episode at the current point, and at the point that the others recommend."""
-        exam, scores = self._exams[episode], dict[Key, float]()
-        for name, point in ("current", self.current), ("tuned", self.best(without=episode)):
-            outcomes, tau = exam.outcomes(temperature=point.temperature), point.threshold
+        responses, scores = self._responses[episode], dict[Key, float]()
+        tuned = self.best(without=episode)
+        only_t = replace(tuned, threshold=self.current.threshold)
+        for name, point in {"current": self.current, "tuned": tuned, "tuned_t": only_t}.items():
+            outcomes, tau = responses.outcomes(temperature=point.temperature), point.threshold
             own = outcomes.calibration() | outcomes.decisions(tau)
             scores |= under(("point", name), own | {"coverage": outcomes.coverage(tau)})
-        outcomes = exam.outcomes(temperature=self.best().temperature)
+        outcomes = responses.outcomes(temperature=self.best().temperature)
         for tau in THRESHOLDS:
             scores |= under(("threshold", tau), outcomes.decisions(tau))
         return scores
@@ -71,7 +75,9 @@ class Sweep:
     def _open_f1(self, temperature: float) -> FloatArray:
         """(thresholds, episodes)."""
         if temperature not in self._f1:
-            outcomes = [exam.outcomes(temperature=temperature) for exam in self._exams]
+            outcomes = [
+                responses.outcomes(temperature=temperature) for responses in self._responses
+            ]
             self._f1[temperature] = np.array([[o.open_f1(t) for o in outcomes] for t in THRESHOLDS])
         return self._f1[temperature]
 
@@ -86,9 +92,9 @@ def section(measures: Measures, sweep: Sweep) -> Section:
     decisions = {"open_f1": "Open F1", "named": "Named", "fooled": "Fooled"}
     calibration = {"nll": "NLL", "ece": "ECE", "brier": "Brier"}
     headings = decisions | calibration
+    settings = {"current": f"As run: {sweep.current}", "tuned_t": "T tuned", "tuned": "Both tuned"}
     rows = [
-        (name, *measures.means(("point", key), list(headings)))
-        for key, name in (("current", f"As run: {sweep.current}"), ("tuned", "Tuned"))
+        (name, *measures.means(("point", key), list(headings))) for key, name in settings.items()
     ]
 
     def curves(swept: str, names: dict[str, str]) -> list[style.Trace]:
@@ -102,7 +108,7 @@ def section(measures: Measures, sweep: Sweep) -> Section:
         "Choosing T and τ",
         f"Recommended for this data: {best}. That T gives the least NLL, and that τ then the "
         "greatest open F1; among near ties, the nearest to the present setting wins. In the "
-        "“Tuned” row, each episode uses the pair that the other episodes recommend. The best τ "
+        "tuned rows, each episode uses what the other episodes recommend. The best τ "
         "depends on how often strangers come, so raise it if they are commoner in use than here.",
         [Table("Before and after tuning", ("Setting", *headings.values()), rows)],
         {

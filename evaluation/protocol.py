@@ -14,7 +14,7 @@ from evaluation.episodes import FULL, Episode, Plan, draw_episode
 from evaluation.hypotheses import Finding, Verdict
 from evaluation.inference import Key, Measures
 from evaluation.operating_point import OperatingPoint, Sweep
-from evaluation.pupils import BABYAI, Exam, Pupil
+from evaluation.pupils import BABYAI, Learner, Responses
 from evaluation.studies import (
     alignment,
     baselines,
@@ -83,40 +83,47 @@ def evaluate(
     workers = Parallel(
         min(jobs or cpu_count(), plan.episodes), return_as="generator", max_nbytes=None
     )
-    exams, scores = list[Exam](), list[dict[Key, float]]()
+    all_responses, scores = list[Responses](), list[dict[Key, float]]()
     progress(READING, f"Running {plan.episodes} episodes")
-    for exam, own in workers(delayed(_run)(episode(number)) for number in range(plan.episodes)):
-        exams.append(exam)
+    for responses, own in workers(
+        delayed(_run)(episode(number)) for number in range(plan.episodes)
+    ):
+        all_responses.append(responses)
         scores.append(own)
-        done = len(exams)
+        done = len(all_responses)
         progress(READING + TESTING * done / plan.episodes, f"Episode {done} of {plan.episodes}")
-    sweep = Sweep(exams, Measures(scores), settings)
+    sweep = Sweep(all_responses, Measures(scores), settings)
     measures = Measures([own | sweep.scores(number) for number, own in enumerate(scores)])
     progress(READING + TESTING, "Timing each operation and drawing the report")
-    report = _report(data, plan, episode(0), exams, measures, sweep)
+    report = _report(data, plan, episode(0), all_responses, measures, sweep)
     progress(1.0, "Done")
     return Evaluation(report, sweep.best())
 
 
-def _run(episode: Episode) -> tuple[Exam, dict[Key, float]]:
-    exam = Pupil(episode.settings).learn(episode.lessons).sit(episode.questions)
-    scores = dict(operating_point.measure(exam))
+def _run(episode: Episode) -> tuple[Responses, dict[Key, float]]:
+    responses = Learner(episode.settings).learn(episode.lessons).answer_all(episode.questions)
+    scores = dict(operating_point.measure(responses))
     for study in STUDIES:
         scores.update(study.measure(episode))
-    return exam, scores
+    return responses, scores
 
 
 def _report(
-    data: Dataset, plan: Plan, first: Episode, exams: list[Exam], measures: Measures, sweep: Sweep
+    data: Dataset,
+    plan: Plan,
+    first: Episode,
+    all_responses: list[Responses],
+    measures: Measures,
+    sweep: Sweep,
 ) -> Report:
     findings, costs = hypotheses.judge(measures), resources.measure(first)
     sections = [
-        recognition.metrics_section(measures, exams),
+        recognition.metrics_section(measures, all_responses),
         operating_point.section(measures, sweep),
         hypotheses.section(findings),
         learning_curve.section(measures),
-        recognition.concepts_section(exams),
-        *recognition.case_sections(exams, data),
+        recognition.concepts_section(all_responses),
+        *recognition.case_sections(all_responses, data),
         baselines.section(measures),
         mechanisms.section(measures),
         robustness.section(measures),

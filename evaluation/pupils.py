@@ -1,6 +1,6 @@
-"""Throwaway brains on a simulated clock, the variants they come in, and their answers."""
+"""Learners on a simulated clock, their ablated variants, and their answers."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Self
@@ -22,23 +22,33 @@ from teaching.learning import teach
 
 BABYAI = "BabyAI"
 THESIS = "Literal thesis"
-NO_CURIOSITY = "Curiosity off"
+NO_CURIOSITY = "Curiosity off"  # all that BABYAI_USE_CURIOSITY=0 turns off: the next three
+NO_MODULATOR = "Curiosity's modulator off"
+NO_DOPAMINE = "Dopamine off"
+NO_REPEAT_FILTER = "Repeat filter off"
 NO_DTW = "DTW off"
 NO_GATES = "Safety gates off"
 NO_DECAY = "Decay off"
 DECAY_SWEEP = {f"λ = {rate:g}": rate for rate in (0.0, 1e-3, 5e-3, 1e-2)}
 
+_FOLLOW_CURIOSITY = ("use_dopamine", "use_repeat_filter")  # unless they are set
+_UNGATED = dict.fromkeys(("use_curiosity", *_FOLLOW_CURIOSITY), False)
 _CHANGES: dict[str, dict[str, Any]] = {
     BABYAI: {},
-    THESIS: THESIS_PROFILE | {"temp_softmax": CALIBRATED_TEMPERATURE, "cochlea": "fourier"},
-    NO_CURIOSITY: {"use_curiosity": False},
+    THESIS: THESIS_PROFILE
+    | _UNGATED
+    | {"temp_softmax": CALIBRATED_TEMPERATURE, "cochlea": "fourier"},
+    NO_CURIOSITY: _UNGATED,
+    NO_MODULATOR: {"use_curiosity": False},
+    NO_DOPAMINE: {"use_dopamine": False},
+    NO_REPEAT_FILTER: {"use_repeat_filter": False},
     NO_DTW: {"use_dtw": False},
     NO_GATES: {"use_safety_gates": False},
     NO_DECAY: {"decay_lambda": 0.0, "prune_thresh": 0.0, "half_life_days": 1e12},
     **{name: {"decay_lambda": rate} for name, rate in DECAY_SWEEP.items()},
 }
 
-_NEWBORN = Memory()
+_EMPTY_MEMORY = Memory()
 # Many studies begin with the same lessons, and a Memory never changes, so each is taught once.
 _taught: WeakKeyDictionary[Example, dict[tuple[Memory, Settings, float, bool], Memory]]
 _taught = WeakKeyDictionary()
@@ -46,13 +56,22 @@ _taught = WeakKeyDictionary()
 
 @lru_cache(maxsize=256)
 def changed(settings: Settings, **changes: Any) -> Settings:
-    """`Settings.replace`, remembered: checking settings takes longer than answering a question."""
+    """`Settings.replace`, cached: checking settings takes longer than answering a question."""
     same = all(getattr(settings, key) == value for key, value in changes.items())
     return settings if same else settings.replace(**changes)
 
 
 def variant_settings(settings: Settings, variant: str) -> Settings:
-    return changed(settings, **_CHANGES[variant])
+    changes = _CHANGES[variant]
+    if variant == NO_MODULATOR:  # the other two must stay as they are, and not follow it
+        unset = [key for key in _FOLLOW_CURIOSITY if getattr(settings, key) is None]
+        changes = changes | dict.fromkeys(unset, settings.use_curiosity)
+    return changed(settings, **changes)
+
+
+def curiosity_ablations(senses: Collection[str]) -> list[str]:
+    """All three mechanisms off, then each alone. The modulator acts on recordings only."""
+    return [NO_CURIOSITY, *[NO_MODULATOR] * (HEARING in senses), NO_DOPAMINE, NO_REPEAT_FILTER]
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +83,7 @@ class Trial:
 
 
 @dataclass(frozen=True, eq=False)
-class Exam:
+class Responses:
     trials: list[Trial]
     settings: Settings
 
@@ -91,15 +110,19 @@ class Exam:
         return trial.answer if sense is None else trial.answer.by_sense[sense]
 
 
-class Pupil:
+class Learner:
     """A memory that learns and answers as a Brain's does, and whose time passes only on `wait`."""
 
     def __init__(self, settings: Settings, variant: str = BABYAI, *, speaks: bool = False) -> None:
         self._speaks = speaks  # learning to say a word takes longer than all the rest of a lesson
-        self.settings, self.memory, self.now = variant_settings(settings, variant), _NEWBORN, 0.0
+        self.settings, self.memory, self.now = (
+            variant_settings(settings, variant),
+            _EMPTY_MEMORY,
+            0.0,
+        )
         self.taught: set[str] = set()
         # Variants that differ only in how they learn share one encoding of each question.
-        self._asking = self.settings if variant in (THESIS, NO_DTW) else settings
+        self._query_settings = self.settings if variant in (THESIS, NO_DTW) else settings
 
     @property
     def synapses(self) -> Synapses:
@@ -123,13 +146,13 @@ class Pupil:
         synapses, words = self.synapses, [example.stimuli[HEARING] for example in examples]
         return float(np.mean([appraise(x, synapses, self.settings).error.mean() for x in words]))
 
-    def sit(self, questions: Iterable[Example]) -> Exam:
-        recogniser = Recogniser(self.memory, self._asking)
+    def answer_all(self, questions: Iterable[Example]) -> Responses:
+        recogniser = Recogniser(self.memory, self._query_settings)
         trials = [
             Trial(each.label, each.label in self.taught, each.files, _answer(recogniser, each))
             for each in questions
         ]
-        return Exam(trials, self._asking)
+        return Responses(trials, self._query_settings)
 
     def _after(self, example: Example) -> Memory:
         """A lesson is lost if a distortion, or another variant's ear, leaves no word in it."""
@@ -139,10 +162,16 @@ class Pupil:
             stimuli = {sense: each.under(self.settings) for sense, each in example.stimuli.items()}
         except NoSpeechError:
             return self.memory
-        lesson = example.label, [stimuli]
-        return teach(self.memory, *lesson, "taught", self.now, self.settings, imitate=self._speaks)[
-            0
-        ]
+        memory, _ = teach(
+            self.memory,
+            example.label,
+            [stimuli],
+            "taught",
+            self.now,
+            self.settings,
+            imitate=self._speaks,
+        )
+        return memory
 
 
 def _answer(recogniser: Recogniser, question: Example) -> Answer | None:

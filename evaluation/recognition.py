@@ -1,4 +1,4 @@
-"""The main exam, pooled over episodes: its metrics, each concept, and the cases to look at."""
+"""The main test, pooled over episodes: its metrics, each concept, and the cases to look at."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -12,7 +12,7 @@ from evaluation import charts
 from evaluation.dataset import Dataset
 from evaluation.inference import Measures
 from evaluation.metrics import Outcomes
-from evaluation.pupils import BABYAI, Exam, Trial
+from evaluation.pupils import BABYAI, Responses, Trial
 from figures import style
 from figures.reports import Exhibit, Section, Table
 from frontend import Cochleagram
@@ -37,12 +37,12 @@ GLOSSARY = {
 }
 
 
-def metrics_section(measures: Measures, exams: list[Exam]) -> Section:
+def metrics_section(measures: Measures, all_responses: list[Responses]) -> Section:
     rows = []
     for key, (name, text) in GLOSSARY.items():
         figures = astuple(measures.estimate("learners", BABYAI, key))
         rows.append((name, *np.clip(figures, 0, np.inf if key == "nll" else 1).round(3), text))
-    pooled = Outcomes.pooled([exam.outcomes() for exam in exams])
+    pooled = Outcomes.pooled([responses.outcomes() for responses in all_responses])
     confidence, accuracy, counts = pooled.reliability()
     bins = charts.curve(BABYAI, confidence, accuracy) | {
         "mode": "lines+markers",
@@ -72,8 +72,8 @@ def metrics_section(measures: Measures, exams: list[Exam]) -> Section:
     )
 
 
-def concepts_section(exams: list[Exam]) -> Section:
-    answered = _answered(exams)
+def concepts_section(all_responses: list[Responses]) -> Section:
+    answered = _answered(all_responses)
     labels = sorted({trial.label for trial, _ in answered})
     taught = sorted({trial.label for trial, _ in answered if trial.known})
     counts = np.zeros((len(taught) + 1, len(taught) + 1))
@@ -97,8 +97,8 @@ def concepts_section(exams: list[Exam]) -> Section:
     )
 
 
-def case_sections(exams: list[Exam], data: Dataset) -> list[Section]:
-    answered = _answered(exams)
+def case_sections(all_responses: list[Responses], data: Dataset) -> list[Section]:
+    answered = _answered(all_responses)
     wrong = [(t, a) for t, a in answered if a.label not in (None, t.label)]
     missed = [(t, a) for t, a in answered if t.known and a.label is None]
     near = [(t, a) for t, a in answered if abs(a.confidence - a.threshold) <= BORDER]
@@ -121,8 +121,13 @@ def case_sections(exams: list[Exam], data: Dataset) -> list[Section]:
     ]
 
 
-def _answered(exams: list[Exam]) -> list[tuple[Trial, Answer]]:
-    return [(trial, trial.answer) for exam in exams for trial in exam.trials if trial.answer]
+def _answered(all_responses: list[Responses]) -> list[tuple[Trial, Answer]]:
+    return [
+        (trial, trial.answer)
+        for responses in all_responses
+        for trial in responses.trials
+        if trial.answer
+    ]
 
 
 def _concept_row(label: str, cases: list[tuple[Trial, Answer]]) -> tuple[object, ...]:

@@ -6,25 +6,25 @@ from dtw import align, stretch
 from evaluation.dataset import NOUNS
 from evaluation.episodes import Episode
 from evaluation.inference import Measures, Scores, under
-from evaluation.pupils import Exam, Pupil
+from evaluation.pupils import Learner, Responses
 from figures.reports import Section, Table
 from senses import HEARING
 from speech.articulation import alignment_costs, canonical_sheet, levels
 
 
 def measure(episode: Episode) -> Scores:
-    pupil = Pupil(episode.settings, speaks=True).learn(episode.lessons)
-    exam = pupil.sit(episode.known_questions)
+    learner = Learner(episode.settings, speaks=True).learn(episode.lessons)
+    responses = learner.answer_all(episode.known_questions)
     for sense in episode.senses:
-        yield from under(("compactness", sense), similarities(exam, sense))
+        yield from under(("compactness", sense), similarities(responses, sense))
     if HEARING in episode.senses:
-        yield from under(("dtw_cost",), dtw_costs(episode, pupil))
+        yield from under(("dtw_cost",), dtw_costs(episode, learner))
 
 
-def similarities(exam: Exam, sense: str) -> dict[str, float]:
+def similarities(responses: Responses, sense: str) -> dict[str, float]:
     """1 - distance, from known questions to their own concept and to the nearest other."""
     pairs = []
-    for trial in exam.trials:
+    for trial in responses.trials:
         distances = dict(trial.answer.distances[sense]) if trial.answer else {}
         if trial.label in distances and len(distances) > 1:
             pairs.append((distances.pop(trial.label), min(distances.values())))
@@ -32,11 +32,11 @@ def similarities(exam: Exam, sense: str) -> dict[str, float]:
     return {"own": own, "other": other}
 
 
-def dtw_costs(episode: Episode, pupil: Pupil) -> dict[str, float]:
+def dtw_costs(episode: Episode, learner: Learner) -> dict[str, float]:
     """From known questions to the word that it would say, and to the nearest other word."""
     sheets = {
         label: canonical_sheet(concept.word, episode.settings)
-        for label, concept in pupil.memory.labels.items()
+        for label, concept in learner.memory.labels.items()
         if concept.word is not None
     }
     pairs = []

@@ -13,12 +13,12 @@ from evaluation.inference import Measures, Scores, under
 from evaluation.metrics import Outcomes
 from evaluation.pupils import (
     BABYAI,
-    NO_CURIOSITY,
     NO_DECAY,
     NO_DTW,
     NO_GATES,
     THESIS,
-    Pupil,
+    Learner,
+    curiosity_ablations,
     variant_settings,
 )
 from figures.reports import Section, Table
@@ -39,16 +39,18 @@ HEADINGS = {
 
 
 def measure(episode: Episode) -> Scores:
-    variants = [BABYAI, THESIS, NO_CURIOSITY, NO_DECAY]
+    variants = [BABYAI, THESIS, *curiosity_ablations(episode.senses), NO_DECAY]
     for variant in variants + [NO_DTW, NO_GATES] * (HEARING in episode.senses):
-        exam = Pupil(episode.settings, variant).learn(episode.lessons).sit(episode.questions)
-        readings = {variant: exam.outcomes()}
+        responses = (
+            Learner(episode.settings, variant).learn(episode.lessons).answer_all(episode.questions)
+        )
+        readings = {variant: responses.outcomes()}
         if variant == BABYAI:
             for sense in episode.senses if len(episode.senses) > 1 else ():
-                readings[f"{BABYAI}, {NOUNS[sense]} alone"] = exam.outcomes(sense=sense)
-            readings[NO_TEMPERATURE] = exam.outcomes(temperature=1.0)
+                readings[f"{BABYAI}, {NOUNS[sense]} alone"] = responses.outcomes(sense=sense)
+            readings[NO_TEMPERATURE] = responses.outcomes(temperature=1.0)
         for name, outcomes in readings.items():
-            decisions = outcomes.decisions(exam.settings.tau_threshold)
+            decisions = outcomes.decisions(responses.settings.tau_threshold)
             yield from under(
                 ("learners", name), outcomes.ranking() | decisions | outcomes.calibration()
             )
@@ -91,7 +93,9 @@ def section(measures: Measures) -> Section:
         "Baselines and ablations",
         "Every learner has the same ordinary lessons and questions. Nearest neighbour keeps each "
         "lesson's code, from BabyAI's encoders or the thesis's, and has no probabilities or "
-        "threshold. DTW and the gates act on recordings only.",
+        "threshold. “Curiosity off” is the setting of that name, which also turns off dopamine and "
+        "the filter of repeats; the rows after it turn off one at a time. Curiosity's modulator, "
+        "DTW and the gates act on recordings only.",
         [Table("Baselines and ablations", ("Learner", *HEADINGS.values()), rows)],
         {"Baselines": charts.dots(series, title="Baselines and ablations", x="Higher is better")},
     )

@@ -10,7 +10,7 @@ from evaluation import charts
 from evaluation.episodes import Episode
 from evaluation.inference import Measures, Scores, under
 from evaluation.metrics import retention_scores
-from evaluation.pupils import BABYAI, DECAY_SWEEP, NO_DECAY, THESIS, Pupil
+from evaluation.pupils import BABYAI, DECAY_SWEEP, NO_DECAY, THESIS, Learner
 from figures import style
 from figures.reports import Section, Table
 from senses import HEARING
@@ -29,54 +29,54 @@ IDLE_MEASURES = {
 def measure(episode: Episode) -> Scores:
     for variant in BABYAI, NO_DECAY, THESIS, *DECAY_SWEEP:
         yield from _in_sequence(episode, variant)
-    pupil = Pupil(episode.settings).learn(episode.lessons)
-    yield from _restarted(episode, pupil)
-    yield from _idle(episode, pupil)
+    learner = Learner(episode.settings).learn(episode.lessons)
+    yield from _restarted(episode, learner)
+    yield from _idle(episode, learner)
 
 
 def _in_sequence(episode: Episode, variant: str) -> Scores:
     """Groups of concepts are taught a day apart, and never again."""
     stages = min(STAGES, len(episode.taught))
     group = {label: at * stages // len(episode.taught) for at, label in enumerate(episode.taught)}
-    pupil, accuracy = Pupil(episode.settings, variant), np.zeros((stages, stages))
+    learner, accuracy = Learner(episode.settings, variant), np.zeros((stages, stages))
     for stage in range(stages):
-        pupil.wait(days=1)
-        pupil.learn(lesson for lesson in episode.lessons if group[lesson.label] == stage)
+        learner.wait(days=1)
+        learner.learn(lesson for lesson in episode.lessons if group[lesson.label] == stage)
         for earlier in range(stage + 1):
             if earlier in (0, stage) or stage == stages - 1:  # no score needs the other cells
                 asked = [each for each in episode.questions if group.get(each.label) == earlier]
-                accuracy[stage, earlier] = pupil.sit(asked).outcomes().top1()
+                accuracy[stage, earlier] = learner.answer_all(asked).outcomes().top1()
         yield ("sequence", variant, "first_group", stage + 1), accuracy[stage, 0]
     yield from under(("sequence", variant), retention_scores(accuracy))
     if HEARING in episode.senses and variant != THESIS:
         first = [each for each in episode.questions if group.get(each.label) == 0]
-        yield ("sequence", variant, "first_error"), pupil.prediction_error(first)
+        yield ("sequence", variant, "first_error"), learner.prediction_error(first)
 
 
-def _restarted(episode: Episode, pupil: Pupil) -> Scores:
-    reborn = copy(pupil)
+def _restarted(episode: Episode, learner: Learner) -> Scores:
+    reloaded = copy(learner)
     with TemporaryDirectory() as folder:
         path = Path(folder) / "brain.json"
-        write_brain(pupil.memory, path, pupil.settings)
-        reborn.memory = read_brain(path, pupil.settings)
-    before, after = (each.sit(episode.questions).outcomes() for each in (pupil, reborn))
+        write_brain(learner.memory, path, learner.settings)
+        reloaded.memory = read_brain(path, learner.settings)
+    before, after = (each.answer_all(episode.questions).outcomes() for each in (learner, reloaded))
     yield ("restart", "top1_before"), before.top1()
     yield ("restart", "top1_after"), after.top1()
     yield ("restart", "largest_change"), np.abs(after.confidence - before.confidence).max()
 
 
-def _idle(episode: Episode, pupil: Pupil) -> Scores:
-    fresh, half_life = pupil.synapses.weights.sum(), pupil.settings.half_life_days
+def _idle(episode: Episode, learner: Learner) -> Scores:
+    fresh, half_life = learner.synapses.weights.sum(), learner.settings.half_life_days
     for days, since in zip(IDLE_DAYS, (0, *IDLE_DAYS), strict=False):
-        pupil.wait(days - since)
-        yield from under(("idle", days), pupil.sit(episode.questions).scores())
+        learner.wait(days - since)
+        yield from under(("idle", days), learner.answer_all(episode.questions).scores())
         strengths = [
-            concept.strength_at(pupil.now, half_life_days=half_life)
-            for concept in pupil.memory.labels.values()
+            concept.strength_at(learner.now, half_life_days=half_life)
+            for concept in learner.memory.labels.values()
         ]
         yield ("idle", days, "strength"), float(np.mean(strengths))
         if fresh:
-            yield ("idle", days, "synapses"), pupil.synapses.weights.sum() / fresh
+            yield ("idle", days, "synapses"), learner.synapses.weights.sum() / fresh
 
 
 def section(measures: Measures) -> Section:

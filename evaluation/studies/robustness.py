@@ -7,7 +7,7 @@ from evaluation.dataset import NOUNS
 from evaluation.distortions import NUISANCES
 from evaluation.episodes import Episode
 from evaluation.inference import Measures, Scores, under
-from evaluation.pupils import BABYAI, THESIS, Pupil
+from evaluation.pupils import BABYAI, THESIS, Learner
 from figures.reports import Section, Table
 
 QUESTIONS = 2  # for each concept: every distorted one has to be encoded anew
@@ -17,13 +17,17 @@ CLEAN = "Clean"
 def measure(whole: Episode) -> Scores:
     for sense in whole.senses:
         episode, rng = whole.only(sense), whole.rng(f"robustness of {sense}")
-        pupils = {v: Pupil(episode.settings, v).learn(episode.lessons) for v in (BABYAI, THESIS)}
+        learners = {
+            v: Learner(episode.settings, v).learn(episode.lessons) for v in (BABYAI, THESIS)
+        }
         by_concept = groupby(episode.questions, lambda question: question.label)
         clean = [question for _, own in by_concept for question in islice(own, QUESTIONS)]
         for name, nuisance in {CLEAN: None, **NUISANCES[sense]}.items():
             asked = [q.distorted({sense: nuisance}, rng) for q in clean] if nuisance else clean
-            for variant, pupil in pupils.items():
-                yield from under(("robustness", sense, name, variant), pupil.sit(asked).scores())
+            for variant, learner in learners.items():
+                yield from under(
+                    ("robustness", sense, name, variant), learner.answer_all(asked).scores()
+                )
 
 
 def section(measures: Measures) -> Section:

@@ -20,12 +20,14 @@ from evaluation.dataset import read_dataset
 from evaluation.episodes import Example, draw_episode
 from evaluation.inference import Measures
 from evaluation.operating_point import Sweep, measure
-from evaluation.pupils import Pupil
+from evaluation.pupils import BABYAI, Learner, curiosity_ablations
 from evaluation.studies import speech
+from memory import Memory
 from senses import HEARING, VISION
 from senses.stimuli import listen
 from starter.babble import say
 from starter.drawings import draw_thing
+from teaching.learning import teach
 
 SETTINGS = Settings(keep_examples=False)
 TINY = Plan(episodes=3, taught=2, strangers=1, questions=2, files=100)
@@ -64,6 +66,8 @@ def test_the_command_reports_and_applies(both, tmp_path, monkeypatch):
     assert results["metrics"]["top1"] > 0.9
     assert list(results["hypotheses"]) == [f"H{number}" for number in range(1, 9)]
     assert results["hypotheses"]["H8"]["claims"][0]["mean"] is not None
+    assert results["hypotheses"]["H6"]["claims"][0]["mean"] is not None
+    assert len(results["measures"]["stress"]["repeats"]) == 5
     assert len(results["data_hashes"]) == 24
     measures = results["measures"]
     assert measures["restart"]["largest_change"]["mean"] < 1e-5
@@ -120,21 +124,43 @@ def test_no_lesson_is_also_a_question(both):
     assert len(splits) > 5
 
 
-def test_a_pupil_answers_as_a_brain_does_at_any_temperature(both):
+def test_a_learner_answers_as_a_brain_does_at_any_temperature(both):
     episode = draw_episode(read(both), TINY, SETTINGS, (0, 0))
     brain = Brain(settings=SETTINGS, clock=lambda: 0)
     for lesson in episode.lessons:
         brain.enrol(lesson.label, *lesson.stimuli.values())
-    exam = Pupil(SETTINGS).learn(episode.lessons).sit(episode.questions)
+    responses = Learner(SETTINGS).learn(episode.lessons).answer_all(episode.questions)
     answers = [brain.recognise(*q.stimuli.values(), temperature=0.3) for q in episode.questions]
-    assert exam.outcomes(temperature=0.3).confidence.tolist() == [a.confidence for a in answers]
+    assert responses.outcomes(temperature=0.3).confidence.tolist() == [
+        a.confidence for a in answers
+    ]
+
+
+def test_curiosity_dopamine_and_the_repeat_filter_are_ablated_one_at_a_time():
+    first, second = ({HEARING: listen((16_000, say("fish", take=n)), SETTINGS)} for n in (0, 1))
+
+    def weights(settings):
+        """Of a first take, its repeat, and another take."""
+        rounds = [{HEARING: take[HEARING].under(settings)} for take in (first, first, second)]
+        _, lesson = teach(Memory(), "fish", rounds, "taught", 0, settings, imitate=False)
+        return tuple(example.weight for example in lesson.examples)
+
+    variants = [BABYAI, *curiosity_ablations([HEARING])]
+    whole, together, modulator, dopamine, repeats = (
+        weights(Learner(SETTINGS, variant).settings) for variant in variants
+    )
+    assert len({whole, together, modulator, dopamine, repeats}) == 5
+    assert together == weights(SETTINGS.replace(use_curiosity=False))
+    assert max(whole[1], modulator[1], dopamine[1]) < min(together[1], repeats[1]) / 2
 
 
 def test_an_episode_has_no_say_in_its_own_tuning(both):
     episode = draw_episode(read(both), TINY, SETTINGS, (0, 0))
-    exam = Pupil(SETTINGS).learn(episode.lessons).sit(episode.questions)
-    flat = dict.fromkeys(dict(measure(exam)), 1.0)
-    sweep = Sweep([exam] * 2, Measures([flat | {("temperature", 0.3, "nll"): 0}, flat]), SETTINGS)
+    responses = Learner(SETTINGS).learn(episode.lessons).answer_all(episode.questions)
+    flat = dict.fromkeys(dict(measure(responses)), 1.0)
+    sweep = Sweep(
+        [responses] * 2, Measures([flat | {("temperature", 0.3, "nll"): 0}, flat]), SETTINGS
+    )
     assert sweep.best().temperature == sweep.best(without=1).temperature == 0.3
     assert sweep.best(without=0).temperature == SETTINGS.temp_softmax
 
@@ -158,4 +184,4 @@ def test_noise_is_at_its_stated_level():
 def test_a_word_that_cannot_be_heard_counts_as_a_miss():
     word = Example("fish", (), {HEARING: listen((16_000, say("fish")), SETTINGS)})
     lost = word.distorted({HEARING: lambda heard, rng: np.zeros(8000)}, np.random.default_rng(0))
-    assert Pupil(SETTINGS).learn([word, lost]).sit([word, lost]).outcomes().top1() == 0.5
+    assert Learner(SETTINGS).learn([word, lost]).answer_all([word, lost]).outcomes().top1() == 0.5

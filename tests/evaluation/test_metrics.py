@@ -8,7 +8,7 @@ from scipy import stats
 from evaluation import hypotheses
 from evaluation.inference import Measures, estimate, holm, p_above, rank_correlation
 from evaluation.metrics import Outcomes, mean_height, retention_scores
-from evaluation.pupils import BABYAI, NO_CURIOSITY
+from evaluation.pupils import BABYAI, NO_MODULATOR
 
 # Four known examples, the second of them misnamed, and two strangers.
 SIX = Outcomes(
@@ -86,9 +86,9 @@ def first_verdict(top1_gains, area_gains, off=0.5):
     episodes = [
         {
             ("learners", BABYAI, "top1"): off + top1,
-            ("learners", NO_CURIOSITY, "top1"): off,
+            ("learners", NO_MODULATOR, "top1"): off,
             ("learning", BABYAI, "area"): off + area,
-            ("learning", NO_CURIOSITY, "area"): off,
+            ("learning", NO_MODULATOR, "area"): off,
         }
         for top1, area in zip(top1_gains, area_gains, strict=True)
     ]
@@ -101,3 +101,30 @@ def test_a_hypothesis_needs_every_claim():
     assert first_verdict(gain, gain - 0.1) == "not supported"
     assert first_verdict(-gain, -gain) == "not supported"
     assert first_verdict(none, none, off=1) == "not testable on this data"
+
+
+def verdict(name, scores):
+    """On ten episodes that scatter a little, and unequally, about these scores."""
+    rng = np.random.default_rng(0)
+    episodes = [{key: x + rng.normal(0, 0.005) for key, x in scores.items()} for _ in range(10)]
+    findings = hypotheses.judge(Measures(episodes))
+    return next(each.verdict for each in findings if each.hypothesis.name == name)
+
+
+@pytest.mark.parametrize(
+    ("fooled", "untuned_f1", "expected"),
+    [(0.1, 0.7, "supported"), (0.9, 0.7, "not supported"), (0.1, 0.85, "not supported")],
+    ids=["a real gain", "no better than chance", "no better than the present threshold"],
+)
+def test_a_tuned_threshold_can_lose_to_its_controls(fooled, untuned_f1, expected):
+    tuned = {"fooled": fooled, "coverage": 0.88, "open_f1": 0.8}
+    scores = {("point", "tuned", key): value for key, value in tuned.items()}
+    assert verdict("H5", scores | {("point", "tuned_t", "open_f1"): untuned_f1}) == expected
+
+
+@pytest.mark.parametrize(("fair", "expected"), [(0.2, "supported"), (-0.02, "not supported")])
+def test_h6_and_h8_ignore_their_flattering_measures(fair, expected):
+    scores = {("coupling", key): 0.5 for key in ("update", "gain", "learnt_cofiring")}
+    scores |= {("coupling", "unmodulated", key): fair for key in ("update", "gain")}
+    scores["coupling", "raw_cofiring"] = fair
+    assert [verdict(name, scores) for name in ("H6", "H8")] == [expected] * 2
