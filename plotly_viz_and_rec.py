@@ -1,4 +1,4 @@
-"""The visual layer's one door: the catalogue of figures, and the recognition read-out.
+"""The entry point for figures: the catalogue of them, and the recognition read-out.
 
     seen = Observation(brain, image="cup.jpg", voice="cup.wav")
     draw(seen).figures["voice-helix"].show()
@@ -115,7 +115,7 @@ CATALOGUE = {
         "Vision IT panel",
         "Seeing",
         "The box is where the eye looks. ON cells answer to light on dark, OFF cells to dark on "
-        "light, and V1 to edges. The thesis encoder passes these maps by and reads the pixels.",
+        "light, and V1 to edges. The thesis encoder ignores these maps and reads the pixels.",
         lambda seen: seeing.vision_it_panel(seen.sight),
     ),
     "vision-trace": Entry(
@@ -155,7 +155,7 @@ CATALOGUE = {
         "Brain graph",
         "Together",
         "Visual units on the left, bands on the right. An edge joins a unit to a spiking band if "
-        "the product of their activities reaches the threshold. The places are a metaphor.",
+        "the product of their activities reaches the threshold. The layout carries no data.",
         _brain_graph,
     ),
     "curiosity": Entry(

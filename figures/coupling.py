@@ -69,7 +69,7 @@ def _peak_at_one(values: FloatArray) -> FloatArray:
 
 
 def _visual_activity(sight: Sight) -> FloatArray:
-    """Edges and hues are each scaled to their own peak, or one plain colour would outshine all."""
+    """Edges and hues are each scaled to their own peak, or one plain colour would dominate."""
     kinds = np.split(sight.units, [sight.settings.num_orient * len(_QUARTERS)])
     return np.concatenate([_peak_at_one(kind) for kind in kinds])
 

@@ -25,7 +25,7 @@ FORMATS = ("html", "png", "svg", "pdf")
 PRINT_WIDTH = 680  # CSS pixels: 180 mm, two columns of a journal, where the type is 9 pt
 PRINT_DPI = 300
 CSS_DPI = 96
-# Left alone, Chrome calls its maker as soon as it starts.
+# Without these, Chrome contacts Google's servers as soon as it starts.
 OFFLINE_FLAGS = ("--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND")
 
 

@@ -160,7 +160,7 @@ def quoted(label: str, width: int = 18) -> str:
 
 
 def short(label: str, width: int = 18) -> str:
-    """A user's label, cut to fit and inert."""
+    """A user's label, shortened and escaped for Plotly."""
     return style.plain(label if len(label) <= width else f"{label[: width - 1]}…")
 
 

@@ -1,4 +1,4 @@
-"""The one look of every figure.
+"""The style that all figures share.
 
 Traces, layouts and frames may be Plotly objects or plain dicts. Plotly's validation is skipped
 because it costs more than all the rest, so write nested dicts, not `marker_color=` shorthand.
