@@ -1,11 +1,11 @@
 """Looking times at test, the paper's table 1, and whether its three findings hold."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy import stats
 
 from arrays import FloatArray
 from labs.cued_attention.experiment import (
@@ -95,6 +95,14 @@ class Findings(NamedTuple):
     social_70_late: bool
 
 
+class Contrast(NamedTuple):
+    """A difference between two groups of infants, with Welch's 95% interval."""
+
+    difference: float
+    low: float
+    high: float
+
+
 def looking_times(session: Session, blocks: tuple[int, ...] = ALL_BLOCKS) -> FloatArray:
     """(infants, AREAS) share of test cycles; "correct" places are those of the sound's toy."""
     chosen = np.array(blocks) - 1
@@ -105,21 +113,33 @@ def looking_times(session: Session, blocks: tuple[int, ...] = ALL_BLOCKS) -> Flo
 
 
 def findings(study: Study) -> Findings:
-    """Judge the paper's claims by paired t tests over infants."""
+    """Judge the paper's claims by t tests over infants."""
     no_cue, square = looking_times(study[NO_CUE]), looking_times(study[SQUARE])
     right, right_other, wrong, wrong_other, _ = square.T
     late_90 = _finds_the_place(study[SOCIAL_90], LATE)
-    late_70 = _finds_the_place(study[SOCIAL_70], LATE)
     return Findings(
         no_preference=not _differs(no_cue @ [1, -1, 1, -1, 0]),
         square_cues_places=_positive(right - right_other)
         and _positive(wrong - wrong_other)
         and not _differs(right - wrong),
-        social_only_at_90=late_90 and not late_70,
+        social_only_at_90=late_90 and _positive_between(*_late_advantages([study])),
         social_90_early=_finds_the_place(study[SOCIAL_90], EARLY),
         social_90_late=late_90,
-        social_70_late=late_70,
+        social_70_late=_finds_the_place(study[SOCIAL_70], LATE),
     )
+
+
+def late_advantage(session: Session) -> FloatArray:
+    """(infants,) the right cued place's lead over the wrong one, in blocks 3 and 4."""
+    right, _, wrong, _, _ = looking_times(session, LATE).T
+    return right - wrong
+
+
+def filter_contrast(studies: Sequence[Study]) -> Contrast:
+    """The late advantage under the 90% filter less that under the 70%, over all their infants."""
+    strong, weak = _late_advantages(studies)
+    low, high = stats.ttest_ind(strong, weak, equal_var=False).confidence_interval(1 - SIGNIFICANCE)
+    return Contrast(float(strong.mean() - weak.mean()), float(low), float(high))
 
 
 def mean_absolute_differences(study: Study) -> dict[str, float]:
@@ -139,8 +159,20 @@ def _finds_the_place(session: Session, blocks: tuple[int, ...]) -> bool:
     return all(_positive(right - corner) for corner in other_corners)
 
 
+def _late_advantages(studies: Sequence[Study]) -> list[FloatArray]:
+    return [
+        np.concatenate([late_advantage(study[condition]) for study in studies])
+        for condition in (SOCIAL_90, SOCIAL_70)
+    ]
+
+
+def _positive_between(first: FloatArray, second: FloatArray) -> bool:
+    test = stats.ttest_ind(first, second, equal_var=False, alternative="greater")
+    return bool(test.pvalue < SIGNIFICANCE)
+
+
 def _positive(differences: FloatArray, level: float = SIGNIFICANCE) -> bool:
-    critical = stdtrit(len(differences) - 1, 1 - level)
+    critical = stats.t.isf(level, len(differences) - 1)
     return bool(differences.mean() > critical * _standard_error(differences))
 
 

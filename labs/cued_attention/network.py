@@ -13,7 +13,7 @@ LOWER_LEFT, UPPER_RIGHT, LOWER_RIGHT, UPPER_LEFT, CENTRE = range(5)
 PLACES = 5
 BANK = 4
 UNITS = (PLACES + 1) * BANK
-INITIAL_WEIGHT_SPREAD = 0.1
+INITIAL_WEIGHT_STD = 0.1
 
 PERSISTENCE = 0.1  # the paper's τ
 THRESHOLD = 0.95  # the paper's ρ
@@ -45,7 +45,7 @@ class Infants:
     def __init__(self, parameters: CuedAttentionParameters, rng: np.random.Generator) -> None:
         self._parameters, self._rng = parameters, rng
         count = parameters.infants
-        weights = rng.normal(0, INITIAL_WEIGHT_SPREAD, (2, count, UNITS, UNITS))
+        weights = rng.normal(0, INITIAL_WEIGHT_STD, (2, count, UNITS, UNITS))
         self.hopfield_weights, self.novelty_weights = weights
         self.hopfield, self.novelty = np.zeros((2, count, UNITS))
         self.gaze: IntArray = np.full(count, CENTRE)

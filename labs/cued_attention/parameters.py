@@ -19,10 +19,10 @@ class CuedAttentionParameters(Parameters):
         "delta", title="Hopfield rule", description="The delta rule, or the paper's as printed."
     )
     hopfield_rate: float = bounded(
-        0.05, 0, 1, "Hopfield rate", "Learning rate of the network that remembers."
+        0.05, 0, 1, "Hopfield rate", "Learning rate of the Hopfield network."
     )
     novelty_rate: float = bounded(
-        0.8, 0, 2, "Novelty rate", "Learning rate of the network that tires of the familiar."
+        0.8, 0, 2, "Novelty rate", "Learning rate of the novelty detector, which habituates."
     )
     gaze_noise: float = bounded(
         0.65, 0, 5, "Gaze noise", "Standard deviation of the noise in each place's pull on the eye."

@@ -10,13 +10,13 @@ from figures.reports import Report, Section, Table
 from labs.cued_attention import figures
 from labs.cued_attention.analysis import (
     AREAS,
-    LATE,
     TABLE_1,
     Estimate,
     Findings,
     Study,
+    filter_contrast,
     findings,
-    looking_times,
+    late_advantage,
     mean_absolute_differences,
 )
 from labs.cued_attention.experiment import CONDITIONS, SOCIAL_70, SOCIAL_90, simulate
@@ -30,7 +30,10 @@ SUMMARY = (
 CLAIMS = {  # what each of the Findings says, and whether the paper found it
     "no_preference": ("1. No preference without a cue", True),
     "square_cues_places": ("2. The square draws looks to cued places, right or wrong", True),
-    "social_only_at_90": ("3. The face gives the right cued place late, and only at 90%", True),
+    "social_only_at_90": (
+        "3. The face gives the right cued place late, more at 90% than at 70%",
+        True,
+    ),
     "social_90_early": ("Right cued place: Social 90%, blocks 1 and 2", False),
     "social_90_late": ("Right cued place: Social 90%, blocks 3 and 4", True),
     "social_70_late": ("Right cued place: Social 70%, blocks 3 and 4", False),
@@ -62,12 +65,10 @@ def _results(studies: list[Study]) -> dict[str, Any]:
         "findings": found[0]._asdict(),
         "seeds_showing": dict(zip(Findings._fields, np.sum(found, axis=0).tolist(), strict=True)),
         "late_advantage": {
-            condition.name: float(
-                np.mean([looking_times(each[condition], LATE) for each in studies], axis=(0, 1))
-                @ [1, 0, -1, 0, 0]
-            )
+            condition.name: float(np.mean([late_advantage(each[condition]) for each in studies]))
             for condition in (SOCIAL_90, SOCIAL_70)
         },
+        "filter_contrast": filter_contrast(studies)._asdict(),
         "mean_absolute_difference": differences[0],
         "mean_absolute_difference_over_seeds": {
             key: float(np.mean([each[key] for each in differences])) for key in COMPARISONS
@@ -95,13 +96,17 @@ def _findings(results: dict[str, Any]) -> Section:
         f" ({showing[key]} of {seeds} seeds)."
         for number, key in enumerate(Findings._fields[:3], 1)
     )
+    difference, low, high = results["filter_contrast"].values()
     text = (
         f"{verdicts} Over all seeds, the right cued place leads the wrong one in blocks 3 and 4 by "
         f"{lead[SOCIAL_90.name]:.3f} of the looking time with the 90% filter and by "
-        f"{lead[SOCIAL_70.name]:.3f} with the 70% filter; the paper's model has 0.06 and −0.03.\n\n"
+        f"{lead[SOCIAL_70.name]:.3f} with the 70% filter. The difference is {difference:.3f} (95% "
+        f"interval {low:.3f} to {high:.3f}), where the paper's model has 0.06 − (−0.03) = 0.09.\n\n"
         "The paper gives one study and no test of significance. Here each seed is a new study, "
-        "judged by paired t tests over its infants at the 5% level. To count as found, the right "
-        "cued place must beat each of the other three corners."
+        "judged by t tests over its infants at the 5% level. To count as found, the right "
+        "cued place must beat each of the other three corners. Finding 3 also needs its lead over "
+        "the wrong cued place to be greater at 90% than at 70%, by Welch's test between the two "
+        "groups: significance in one group and not in the other is no evidence of a difference."
     )
     columns = ("Finding", "In the paper", "First seed", f"Seeds, of {seeds}")
     return Section("The three findings", text, tables=[Table("Findings", columns, rows)])

@@ -1,7 +1,7 @@
-"""One life of the network: the paper's six stages, then modality embedding."""
+"""The whole experiment: the paper's six stages, then modality embedding."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -14,8 +14,16 @@ from labs.extension.associations import Case
 from labs.extension.network import Network
 from labs.extension.parameters import ExtensionParameters
 from labs.extension.receptors import CALL, NAME, PICTURE, TASTE, Stimulus
-from labs.extension.scoring import EYES, Examination, Observer, embedded, examine
+from labs.extension.scoring import (
+    EYES,
+    Examination,
+    FiringCounts,
+    embedded,
+    examine,
+    sight_during_calls,
+)
 from labs.extension.stimuli import Thing
+from labs.extension.twins import TwinScore, twin_scores
 
 SNAPSHOTS_IN_A_STAGE = 4
 
@@ -53,10 +61,10 @@ class Snapshot:
 
 @dataclass
 class Life:
-    """A network, and what an onlooker has noted of its lessons."""
+    """A network, and the record of its lessons that scoring and figures need."""
 
     network: Network
-    observer: Observer = field(default_factory=Observer)
+    firings: FiringCounts = field(default_factory=FiringCounts)
     questions: Counter[Case] = field(default_factory=Counter)
     snapshots: list[Snapshot] = field(default_factory=list)
     lessons: int = 0
@@ -65,13 +73,13 @@ class Life:
         # The paper asks about names; a new channel is bound without questions.
         teacher = self._agree if stage.partner in (NAME, CALL) else None
         pairs = _pairs(things, PICTURE, stage.partner or PICTURE, rng)
-        for thing, picture, other in self._watched(stage.name, pairs):
+        for thing, picture, other in self._with_snapshots(stage.name, pairs):
             seen = picture.through(EYES[stage.eye])
             fired = self.network.learn(seen, other if stage.partner else None, teacher=teacher)
-            self.observer.note(fired, thing)
+            self.firings.note(fired, thing)
 
     def embed_calls(self, things: Sequence[Thing], rng: np.random.Generator) -> None:
-        for _, call, bite in self._watched(EMBEDDING, _pairs(things, CALL, TASTE, rng)):
+        for _, call, bite in self._with_snapshots(EMBEDDING, _pairs(things, CALL, TASTE, rng)):
             self.network.embed(call, guide=bite)
 
     def _agree(self, case: Case) -> bool:
@@ -79,7 +87,7 @@ class Life:
         self.questions[case] += 1
         return True
 
-    def _watched(self, stage: str, pairs: Sequence[_Pair]) -> Iterator[_Pair]:
+    def _with_snapshots(self, stage: str, pairs: Sequence[_Pair]) -> Iterator[_Pair]:
         moments = np.ceil(np.linspace(0, len(pairs), SNAPSHOTS_IN_A_STAGE + 1))
         for done, pair in enumerate(pairs, 1):
             yield pair
@@ -95,38 +103,43 @@ class Outcome:
     life: Life
     examinations: dict[str, Examination]  # after each stage, and after the embedding
     right_host: float  # share of held-out calls that reach a shape neuron of their own thing
+    sight: Mapping[str, float] = field(default_factory=dict)  # by what sounds meanwhile
+    twins: Sequence[TwinScore] = ()
 
 
 def grow(
     things: Sequence[Thing], parameters: ExtensionParameters, progress: Progress = no_progress
 ) -> Outcome:
-    """Take a newborn network through every stage, and examine it after each."""
+    """Take a new network through every stage, and examine it after each."""
     rng = np.random.default_rng(parameters.seed)
     life, examinations = Life(Network(parameters)), {}
     for done, stage in enumerate(STAGES):
-        progress(0.4 + 0.5 * done / len(STAGES), f"Learning: {stage.name}")
+        progress(0.4 + 0.3 * done / len(STAGES), f"Learning: {stage.name}")
         life.go_through(stage, things, rng)
-        found = examine(life.network, life.observer, things, eye=stage.eye)
+        found = examine(life.network, life.firings, things, eye=stage.eye)
         if stage.partner is None:
             found = replace(found, recall=_named_copy(life, stage, things, rng).recall)
         examinations[stage.name] = found
-    progress(0.9, "Embedding ultrasound in the shape neurons")
+    progress(0.7, "Embedding ultrasound in the shape neurons")
     life.embed_calls(things, rng)
-    examinations[EMBEDDING] = examine(life.network, life.observer, things, eye=STAGES[-1].eye)
+    examinations[EMBEDDING] = examine(life.network, life.firings, things, eye=STAGES[-1].eye)
     hosted = [
-        life.observer.has_fired(life.network.circuit(response.concepts[0])[0], thing)
+        life.firings.has_fired(life.network.circuit(response.concepts[0])[0], thing)
         for thing, response in embedded(life.network, things)
     ]
-    return Outcome(things, life, examinations, float(np.mean(hosted)))
+    sight = sight_during_calls(life.network, life.firings, things)
+    progress(0.75, "Learning twins that differ only in red")
+    twins = twin_scores(things, parameters)
+    return Outcome(things, life, examinations, float(np.mean(hosted)), sight, twins)
 
 
 def _named_copy(
     life: Life, stage: Stage, things: Sequence[Thing], rng: np.random.Generator
 ) -> Examination:
     """With one sense there is nothing to recall, so a copy learns names with this stage's eye."""
-    copy = Life(deepcopy(life.network), deepcopy(life.observer))
+    copy = Life(deepcopy(life.network), deepcopy(life.firings))
     copy.go_through(stage._replace(partner=NAME), things, rng)
-    return examine(copy.network, copy.observer, things, eye=stage.eye)
+    return examine(copy.network, copy.firings, things, eye=stage.eye)
 
 
 def _pairs(

@@ -125,7 +125,7 @@ def _places(outcome: Outcome) -> _Places:
     """Each neuron stands in its area's row, in the column of the thing that it fires for most."""
     cells = defaultdict(list)
     for neuron in outcome.life.snapshots[-1].neurons:
-        cells[outcome.life.observer.meaning(neuron) or 0, _row(neuron)].append(neuron)
+        cells[outcome.life.firings.preferred_thing(neuron) or 0, _row(neuron)].append(neuron)
     return {
         neuron: (round(column + 0.1 + 0.8 * (at + 0.5) / len(neurons), 3), list(ROWS).index(row))
         for (column, row), neurons in cells.items()

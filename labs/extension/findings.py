@@ -7,7 +7,7 @@ from typing import NamedTuple
 from arrays import IntArray
 from labs.extension.experiment import EMBEDDING, STAGES, Outcome
 from labs.extension.receptors import CALL, NAME, PICTURE, TASTE
-from labs.extension.scoring import EMBEDDED, Score
+from labs.extension.scoring import EMBEDDED, OTHER_CALL, OWN_CALL, SILENCE, Score
 
 RECALLED = 0.8  # the paper gives no figures, so these two bars are ours
 TOLERATED_LOSS = 0.05
@@ -69,7 +69,7 @@ def loss(by_stage: Mapping[str, Score]) -> float:
 
 def findings(outcome: Outcome) -> dict[str, Finding]:
     pairs = [pair.mistakes for pair in confused_pairs(outcome)]
-    grey, two, three = (sum(pair[eye] for pair in pairs) for eye in confusions(outcome))
+    grey, _, three = (sum(pair[eye] for pair in pairs) for eye in confusions(outcome))
     confused = [pair for pair in pairs if pair["grey"]]
     parted = sum(not pair["full colour"] for pair in confused)
     worst = max(map(loss, recognition(outcome).values()))
@@ -80,11 +80,7 @@ def findings(outcome: Outcome) -> dict[str, Finding]:
             f"{len(confused)}, of which colour parts {parted}.",
             three < grey if grey else None,
         ),
-        "red_separates": Finding(
-            "Red separates things that green and blue do not.",
-            f"Mistaken pictures: {two} with green and blue, {three} with red too.",
-            three < two if two else None,
-        ),
+        "red_separates": _red(outcome),
         "names_bind": _binding(outcome, "Pictures are joined to their audible names.", NAME),
         "calls_bind": _binding(outcome, "Pictures are joined to ultrasonic names.", CALL),
         "tastes_bind": _binding(outcome, "Association neurons come to respond to taste.", TASTE),
@@ -94,6 +90,7 @@ def findings(outcome: Outcome) -> dict[str, Finding]:
             worst <= TOLERATED_LOSS,
         ),
         "embedding_reuses": _embedding(outcome),
+        "hosts_still_see": _sight(outcome),
     }
 
 
@@ -105,12 +102,31 @@ def _binding(outcome: Outcome, claim: str, sense: str) -> Finding:
     return Finding(claim, ours, min(there, back) >= RECALLED)
 
 
-def _embedding(outcome: Outcome) -> Finding:
-    before, after = outcome.examinations[STAGES[-1].name], outcome.examinations[EMBEDDING]
-    reused = after.recall[EMBEDDED, TASTE].right
-    kept = before.recognition == after.recognition
+def _red(outcome: Outcome) -> Finding:
+    score = outcome.twins[0]
     return Finding(
-        "Ultrasound embedded in shape neurons reuses their circuit, and they still see.",
-        f"Embedded call → taste {reused:.0%}; sight is {'unchanged' if kept else 'changed'}.",
-        kept and reused >= RECALLED,
+        "Red separates things that green and blue do not.",
+        f"A thing is told from its twin with {score.red_kept:.0%} of the red in "
+        f"{score.with_red:.0%} of pictures, and in {score.without_red:.0%} by green and blue.",
+        score.with_red >= RECALLED,
+    )
+
+
+def _embedding(outcome: Outcome) -> Finding:
+    reused = outcome.examinations[EMBEDDING].recall[EMBEDDED, TASTE].right
+    return Finding(
+        "Ultrasound embedded in shape neurons reuses their circuit.",
+        f"Embedded call → taste {reused:.0%}.",
+        reused >= RECALLED,
+    )
+
+
+def _sight(outcome: Outcome) -> Finding:
+    """Silence cannot test this: a host's visual synapses are never written to."""
+    sight = outcome.sight
+    shares = ", ".join(f"{share:.0%} {condition}" for condition, share in sight.items())
+    return Finding(
+        "The shape neurons that host ultrasound still see.",
+        f"Pictures recognised: {shares}.",
+        sight[SILENCE] - min(sight[OWN_CALL], sight[OTHER_CALL]) <= TOLERATED_LOSS,
     )

@@ -65,14 +65,20 @@ class Network:
         binding = second and self.associations.bind(concepts[0], concepts[1], teacher)
         return [*fired, binding] if binding else fired
 
-    def respond(self, stimulus: Stimulus) -> Response:
-        """What a stimulus evokes in its own sense. Changes nothing."""
+    def respond(self, stimulus: Stimulus, *, during: Stimulus | None = None) -> Response:
+        """What a stimulus evokes in its own sense. Changes nothing.
+
+        If a picture is seen `during` a call, a host answers by whichever synapses match better.
+        """
         known = [Neuron(stimulus.sense, n) for n in range(len(self.concepts[stimulus.sense]))]
         # A concept that fell out of use before it was ever bound could recall nothing.
         rivals = [concept for concept in known if self.associations.is_bound(concept)] or known
         if not rivals:
             return Response()
         distances = [self.areas[area].distances(signals) for area, signals in stimulus.features]
+        if during is not None and stimulus.sense == PICTURE:
+            hosts, to_shapes = [host.number for host in self.embedded], distances[0]
+            to_shapes[hosts] = np.minimum(to_shapes[hosts], self._host_distances(during))
         match = _match_in_order if stimulus.sense in ORDERED else _match_by_area
         matches = [match(self.circuit(concept), stimulus, distances) for concept in rivals]
         best = min(matches)
@@ -97,15 +103,15 @@ class Network:
         return host
 
     def respond_embedded(self, call: Stimulus) -> Response:
-        """The visual concepts that a call evokes through the shape neurons, unheard by the ear."""
+        """The visual concepts that a call evokes through the shape neurons, bypassing the ear."""
         if not self.embedded:
             return Response()
-        distances = warped_distances(_whole(call), list(self.embedded.values()))
+        distances = self._host_distances(call)
         host = list(self.embedded)[distances.argmin()]
         seen = [
             Neuron(PICTURE, n) for n, parts in enumerate(self.concepts[PICTURE]) if host in parts
         ]
-        return Response(seen, fired=bool(distances.min() <= self._embedded_threshold))
+        return Response(seen, fired=bool(distances.min() <= 1))
 
     def circuit(self, concept: Neuron) -> Circuit:
         return self.concepts[concept.area][concept.number]
@@ -117,6 +123,10 @@ class Network:
                 yield from ((feature, Neuron(sense, number)) for feature in circuit)
         for number, members in enumerate(self.associations.members):
             yield from ((concept, Neuron(ASSOCIATION, number)) for concept in sorted(members))
+
+    def _host_distances(self, call: Stimulus) -> FloatArray:
+        """(hosts,) from a call to each set of embedded synapses, in thresholds."""
+        return warped_distances(_whole(call), [*self.embedded.values()]) / self._embedded_threshold
 
     def _learn_concept(self, stimulus: Stimulus) -> Neuron:
         circuit = tuple(

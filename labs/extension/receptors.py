@@ -62,6 +62,13 @@ def see(picture: Picture, *, name: str = "the picture") -> Stimulus:
     return Stimulus(PICTURE, [Feature(SHAPE, {"grey": shape}), Feature(COLOUR, colour)])
 
 
+def dim_red(picture: Stimulus, kept: float) -> Stimulus:
+    """The same outline, green and blue, with every level of red scaled by `kept`."""
+    shape, colour = picture.features
+    red = colour.signals["red"] @ _bin_shares(kept * np.linspace(0, 255, COLOUR_BINS))
+    return Stimulus(PICTURE, [shape, Feature(COLOUR, {**colour.signals, "red": red})])
+
+
 def hear_name(voice: VoiceSource) -> Stimulus:
     return Stimulus(NAME, _syllables(load_sound(voice, ear()), SYLLABLE))
 
@@ -119,9 +126,13 @@ def _outline(mask: np.ndarray) -> FloatArray:
 
 
 def _histogram(levels: np.ndarray) -> FloatArray:
-    """Each pixel is shared between its two nearest bins, so that no shade sits on an edge."""
+    return _bin_shares(levels).mean(0)
+
+
+def _bin_shares(levels: np.ndarray) -> FloatArray:
+    """(levels, bins). Each is shared between its two nearest bins, so that none sits on an edge."""
     places = levels[:, None] / 255 * (COLOUR_BINS - 1)
-    return np.maximum(0, 1 - np.abs(places - np.arange(COLOUR_BINS))).mean(0)
+    return np.maximum(0, 1 - np.abs(places - np.arange(COLOUR_BINS)))
 
 
 def _syllables(sound: Sound, area: str) -> list[Feature]:

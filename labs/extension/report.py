@@ -33,6 +33,7 @@ def run(parameters: ExtensionParameters, data: Path | None, progress: Progress) 
         _growth(outcome),
         _recall(outcome),
         _colour(outcome),
+        _red(outcome),
         _old_senses(outcome),
         _embedding(outcome),
         _things(world),
@@ -48,9 +49,9 @@ def run(parameters: ExtensionParameters, data: Path | None, progress: Progress) 
 def _comparison(outcome: Outcome) -> Section:
     text = (
         "The paper shows examples of learnt circuits and gives no accuracy. Ours are measured on "
-        f"held-out stimuli. A sense counts as joined at {RECALLED:.0%} recall, and as kept if it "
-        f"loses at most {100 * TOLERATED_LOSS:.0f} points. A dash means that there was no mistake "
-        "left to mend."
+        f"held-out stimuli. Senses count as joined, and twins as told apart, at {RECALLED:.0%}. A "
+        f"sense is kept if it loses at most {100 * TOLERATED_LOSS:.0f} points. A dash means that "
+        "there was no mistake left to mend."
     )
     rows = list(findings.findings(outcome).values())
     return Section("Beside the paper", text, [Table("Claims", ("Paper", "Ours", "Holds"), rows)])
@@ -103,6 +104,21 @@ def _colour(outcome: Outcome) -> Section:
     return Section("What colour separates", text, [table] if rows else [], drawn)
 
 
+def _red(outcome: Outcome) -> Section:
+    text = (
+        "Green and blue already tell most things apart, which leaves red little to do. So a new "
+        "network meets each thing and a twin with the same outline, green and blue, but dimmer "
+        "red. Without red it can only guess which is which. Red parts them only if their "
+        "histograms differ by more than the colour threshold, so finer thresholds are tried too."
+    )
+    rows = [
+        (100 * kept, threshold, round(100 * without, 1), round(100 * with_red, 1))
+        for kept, threshold, without, with_red in outcome.twins
+    ]
+    columns = ("Twin's red (%)", "Colour threshold", "Green and blue (%)", "With red (%)")
+    return Section("What red separates", text, [Table("Told from its twin", columns, rows)])
+
+
 def _old_senses(outcome: Outcome) -> Section:
     text = (
         "After every stage, the same held-out stimuli are given to each earlier set of receptors "
@@ -119,11 +135,18 @@ def _embedding(outcome: Outcome) -> Section:
         ("Shape neurons that host a call", len(outcome.life.network.embedded)),
         ("Calls that reach a shape of their own thing (%)", round(100 * outcome.right_host, 1)),
         ("Calls that go on to recall its taste (%)", round(100 * reused, 1)),
+        *(
+            (f"Pictures recognised {condition} (%)", round(100 * share, 1))
+            for condition, share in outcome.sight.items()
+        ),
     ]
     text = (
         "A taste leads each call down to a shape neuron, which grows a second set of synapses for "
         "it. Held-out calls are then sent to those synapses alone, past the ear. Things of one "
-        "shape share a host, so their calls blur together and recall the same taste."
+        "shape share a host, so their calls blur together and recall the same taste.\n\n"
+        "In silence sight cannot change, because embedding leaves the visual synapses alone. The "
+        "test is a picture seen while a call sounds. The paper does not say how a host combines "
+        "the two; here it answers by whichever set of synapses matches better."
     )
     return Section("Modality embedding", text, [Table("Embedding", ("Measure", "Value"), rows)])
 
@@ -161,7 +184,9 @@ def _results(outcome: Outcome, world: World) -> dict[str, Any]:
         "embedding": {
             "hosts": len(outcome.life.network.embedded),
             "right_host": outcome.right_host,
+            "sight": outcome.sight,
         },
+        "red_twins": [score._asdict() for score in outcome.twins],
         "neurons": {s: dict(Counter(n.area for n in shot.neurons)) for s, shot in last.items()},
         "questions": {case.value: outcome.life.questions[case] for case in CONFLICTS},
     }

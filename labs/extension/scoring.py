@@ -15,6 +15,7 @@ from labs.extension.stimuli import Thing
 
 EYES = {"grey": (), "green and blue": ("green", "blue"), "full colour": ("green", "blue", "red")}
 EMBEDDED = "embedded call"
+SILENCE, OWN_CALL, OTHER_CALL = "in silence", "during its own call", "during another thing's call"
 
 Answers = list[tuple[int, Response]]  # the thing that was presented, and what it evoked
 
@@ -33,8 +34,8 @@ class Examination:
     confusions: IntArray  # (things shown, things answered), with the best eye
 
 
-class Observer:
-    """The experimenter's notes, which the network cannot read."""
+class FiringCounts:
+    """How often each neuron fired for each thing. The network cannot read these counts."""
 
     def __init__(self) -> None:
         self._firings: defaultdict[Neuron, Counter[int]] = defaultdict(Counter)
@@ -43,7 +44,7 @@ class Observer:
         for neuron in neurons:
             self._firings[neuron][thing] += 1
 
-    def meaning(self, *neurons: Neuron | None) -> int | None:
+    def preferred_thing(self, *neurons: Neuron | None) -> int | None:
         """The thing for which these neurons fired most often."""
         firings = sum((self._firings[neuron] for neuron in neurons if neuron), Counter[int]())
         return max(sorted(firings), key=firings.__getitem__, default=None)
@@ -53,7 +54,7 @@ class Observer:
 
 
 def examine(
-    network: Network, observer: Observer, things: Sequence[Thing], *, eye: str
+    network: Network, firings: FiringCounts, things: Sequence[Thing], *, eye: str
 ) -> Examination:
     """Present every held-out stimulus that the network has receptors for."""
     senses = [sense for sense in (NAME, CALL, TASTE) if network.concepts[sense]]
@@ -62,15 +63,15 @@ def examine(
     answers |= {sense: _answers(network, things, sense) for sense in senses}
     cues = {PICTURE: answers[eye]} | {sense: answers[sense] for sense in senses}
     recall = {
-        (cue, sense): _recall(network, observer, found, sense)
+        (cue, sense): _recall(network, firings, found, sense)
         for cue, found in cues.items()
         for sense in cues
         if sense != cue
     }
     if network.embedded:
-        recall[EMBEDDED, TASTE] = _recall(network, observer, embedded(network, things), TASTE)
+        recall[EMBEDDED, TASTE] = _recall(network, firings, embedded(network, things), TASTE)
     meant = {
-        cue: [observer.meaning(*response.concepts) for _, response in found]
+        cue: [firings.preferred_thing(*response.concepts) for _, response in found]
         for cue, found in answers.items()
     }
     confusions = np.zeros((len(things), len(things)), int)
@@ -90,6 +91,22 @@ def embedded(network: Network, things: Sequence[Thing]) -> Answers:
     ]
 
 
+def sight_during_calls(
+    network: Network, firings: FiringCounts, things: Sequence[Thing]
+) -> dict[str, float]:
+    """Share of held-out pictures recognised in silence, and while a call reaches the hosts."""
+    right: dict[str, list[bool]] = {SILENCE: [], OWN_CALL: [], OTHER_CALL: []}
+    for number, thing in enumerate(things):
+        others = [other for other in things if other is not thing]
+        for turn, picture in enumerate(thing.tests[PICTURE]):
+            own, other = (each.tests[CALL] for each in (thing, others[turn % len(others)]))
+            calls = None, own[turn % len(own)], other[turn % len(other)]
+            for answers, call in zip(right.values(), calls, strict=True):
+                seen = network.respond(picture, during=call)
+                answers.append(firings.preferred_thing(*seen.concepts) == number)
+    return {condition: float(np.mean(answers)) for condition, answers in right.items()}
+
+
 def _answers(
     network: Network, things: Sequence[Thing], sense: str, cones: Collection[str] = ()
 ) -> Answers:
@@ -100,8 +117,8 @@ def _answers(
     ]
 
 
-def _recall(network: Network, observer: Observer, answers: Answers, sense: str) -> Score:
-    return _score(answers, [observer.meaning(network.recall(r, sense)) for _, r in answers])
+def _recall(network: Network, firings: FiringCounts, answers: Answers, sense: str) -> Score:
+    return _score(answers, [firings.preferred_thing(network.recall(r, sense)) for _, r in answers])
 
 
 def _score(answers: Answers, meanings: Sequence[int | None]) -> Score:

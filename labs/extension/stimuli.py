@@ -74,7 +74,7 @@ def gather(data: Path | None, parameters: ExtensionParameters) -> World:
     if len(sets.shared_labels) >= FEWEST:
         left_out += [f"{name} has no recordings." for name in views if name not in takes]
         views = {label: views[label] for label in sets.shared_labels}
-    labels = _spread(list(views), parameters.things, rng) if sets.pictures else list(views)
+    labels = _evenly_sampled(list(views), parameters.things, rng) if sets.pictures else list(views)
     seen = first_usable(
         labels,
         lambda label: (label, _pictures(label, views[label], left_out)),
@@ -157,7 +157,7 @@ def _joined(words: Sequence[Sound]) -> Sound:
     return Sound(samples, words[0].sample_rate, words[0].name)
 
 
-def _spread(labels: list[str], count: int, rng: np.random.Generator) -> list[str]:
+def _evenly_sampled(labels: list[str], count: int, rng: np.random.Generator) -> list[str]:
     """First `count` labels from all along the list, whose neighbours are often of one kind."""
     stretches = np.array_split(np.arange(len(labels)), min(count, len(labels)))
     chosen = [labels[rng.choice(stretch)] for stretch in stretches]

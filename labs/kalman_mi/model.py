@@ -55,15 +55,21 @@ class KalmanMI:
         self._mean_error = np.zeros((runs, 1, CHANNELS), dtype)
         self._update_covariance()
 
-    def step(self, spectrum: FloatArray, jitter: FloatArray) -> None:
-        """Hear (runs, CHANNELS); `jitter` is (runs, NEURONS) of standard normal noise."""
+    def step(self, spectrum: FloatArray, jitter: FloatArray) -> FloatArray:
+        """Hear (runs, CHANNELS), and return its prediction error.
+
+        `jitter` is (runs, NEURONS) of standard normal noise.
+        """
         parameters, heard = self._parameters, spectrum[:, None]
         self.state[..., CHANNELS:] = self.state[..., :-CHANNELS]
         self.state[..., :CHANNELS] = 0
         predicted = self.state @ self.generative.mT
-        spread = self.weights @ self._frame_covariance()
-        m, s = self.weights @ predicted.mT, (spread * self.weights).sum(2, keepdims=True)
-        gradients = self._gradients(predicted, spread, *slopes(m, s, parameters.activation_noise))
+        # Cov(drive, input) = W Σ. Its product with W is the drive's variance s.
+        drive_covariance = self.weights @ self._frame_covariance()
+        m, s = self.weights @ predicted.mT, (drive_covariance * self.weights).sum(2, keepdims=True)
+        gradients = self._gradients(
+            predicted, drive_covariance, *slopes(m, s, parameters.activation_noise)
+        )
         noise = jitter[..., None] * np.sqrt(parameters.activation_noise * mean_activation(m, s))
         penalty = sparsity_slope(self.weights @ heard.mT, noise) * heard
 
@@ -78,13 +84,18 @@ class KalmanMI:
         self.weights += change * self._patches
         self.generative += sign * parameters.generative_rate * gradients.generative
 
-        # P never sees the data. Once the prior has left the register, it only follows H and R.
+        # P does not depend on the data. After the first frames it drifts slowly, with H and R.
         self._steps += 1
         if self._steps < 2 * FRAMES or self._steps % parameters.covariance_interval == 0:
             self._update_covariance()
+        return error[:, 0]
 
     def _gradients(
-        self, predicted: FloatArray, spread: FloatArray, by_m: FloatArray, by_s: FloatArray
+        self,
+        predicted: FloatArray,
+        drive_covariance: FloatArray,
+        by_m: FloatArray,
+        by_s: FloatArray,
     ) -> Gradients:
         """The chain rule through m = W H h and s = W (H P Hᵀ + R) Wᵀ."""
         by_prediction = by_m.mT @ self.weights
@@ -92,7 +103,7 @@ class KalmanMI:
         left = np.concatenate([by_prediction, 2 * by_s * self.weights], axis=1)
         right = np.concatenate([self.state, self.weights @ self._cross], axis=1)
         return Gradients(
-            weights=by_m * predicted + 2 * by_s * spread,
+            weights=by_m * predicted + 2 * by_s * drive_covariance,
             generative=left.mT @ right,
             state=by_prediction @ self.generative,
         )

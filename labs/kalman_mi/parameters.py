@@ -8,7 +8,10 @@ from labs.lab import Parameters, bounded
 
 
 class KalmanParameters(Parameters):
-    steps: int = bounded(30_000, 100, 100_000, "Steps", "Frames of 10 ms, with one tone in each.")
+    steps: int = bounded(30_000, 100, 100_000, "Steps", "Frames of 10 ms.")
+    tone_frames: int = bounded(
+        1, 1, 100, "Tone length", "Frames for which a tone lasts; 1 draws a new one in each."
+    )
     seeds: int = bounded(5, 1, 20, "Seeds", "Runs, on seeds that count up from the first.")
     deviant_share: float = bounded(0.1, 0, 0.5, "Deviant share", "How often the rare tone sounds.")
     update: Literal["maximise", "minimise"] = Field(

@@ -1,4 +1,4 @@
-"""The Kalman-MI lab's report: the model, the paper's ablation, and two controls of our own."""
+"""The Kalman-MI lab's report: the model, the paper's ablation, and controls of our own."""
 
 from pathlib import Path
 from typing import Any
@@ -31,6 +31,7 @@ SUMMARY = (
 )
 MODEL, SPARSITY_ONLY = "Information and sparsity", "Sparsity only"
 PAPER = {MODEL: "both", SPARSITY_ONLY: "neither"}
+FRAME_MS, LASTING_FRAMES = 10, 10
 
 
 def run(parameters: KalmanParameters, data: Path | None, progress: Progress) -> Report:
@@ -46,6 +47,7 @@ def run(parameters: KalmanParameters, data: Path | None, progress: Progress) -> 
     errors = _slope_errors(parameters.activation_noise)
     sections = [
         _comparison(measures, outcomes[MODEL], parameters),
+        _prediction(outcomes),
         _tuning(outcomes, parameters.seed),
         _learning(outcomes[MODEL], measures[MODEL]["most_changed_row"]),
         _derivatives(errors),
@@ -58,11 +60,15 @@ def run(parameters: KalmanParameters, data: Path | None, progress: Progress) -> 
 
 def _conditions(parameters: KalmanParameters) -> dict[str, dict[str, Any]]:
     other_noise = "fixed" if parameters.noise == "tracked" else "tracked"
+    other_length = LASTING_FRAMES if parameters.tone_frames == 1 else 1
+    other_tones = f"Tones of {FRAME_MS * other_length} ms"
     return {
         MODEL: {},
         SPARSITY_ONLY: {"weight_rate": 0.0, "generative_rate": 0.0, "state_rate": 0.0},
         "No deviant is played": {"deviant_share": 0.0},
         f"With {other_noise} observation noise": {"noise": other_noise},
+        f"{other_tones}, fixed noise": {"tone_frames": other_length, "noise": "fixed"},
+        f"{other_tones}, tracked noise": {"tone_frames": other_length, "noise": "tracked"},
     }
 
 
@@ -73,6 +79,8 @@ def _measures(outcome: Outcome) -> dict[str, Any]:
         "seeds_selective": int(deviant_selective(tuning).any(1).sum()),
         "seeds_with_sideband": int(sideband_inhibited(tuning).any(1).sum()),
         "deviant_modulation": float(np.abs(tuning[..., DEVIANT] - REST).max(1).mean()),
+        "predictable": outcome.predictable,
+        "predicted": outcome.predicted,
         "selective_neurons": [np.flatnonzero(row) + 1 for row in deviant_selective(tuning)],
         "inhibited_neurons": [np.flatnonzero(row) + 1 for row in sideband_inhibited(tuning)],
         "most_changed_row": int(moved.argmax()) if moved.any() else None,
@@ -117,6 +125,21 @@ def _comparison(
         tables=[Table("Selectivity", columns, rows)],
         figures={"deviant-responses": figures.deviant_responses(outcome, parameters.seed)},
     )
+
+
+def _prediction(outcomes: dict[str, Outcome]) -> Section:
+    text = (
+        "A tone that is drawn anew in every frame cannot be predicted, so the filter's history is "
+        "of no use. Tones that last can be. The table gives the share of the spectra's variance "
+        "(R²) that least squares predicts from the frame before, and the share that the model "
+        "predicts, over the last tenth of the run. Below 0, the mean spectrum would do better."
+    )
+    rows = [
+        (name, round(each.predictable, 2), round(each.predicted, 2))
+        for name, each in outcomes.items()
+    ]
+    table = Table("Variance predicted", ("Condition", "By least squares", "By the model"), rows)
+    return Section("Does the history predict?", text, [table])
 
 
 def _tuning(outcomes: dict[str, Outcome], seed: int) -> Section:

@@ -1,7 +1,8 @@
 """Two ordinary recognisers, given the same files and the same claims as the spiking network."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 from sklearn.cluster import KMeans
@@ -14,37 +15,44 @@ from labs.spiking.vision import thumbnail
 
 CODEWORDS = 32
 
-_Scorer = Callable[[Attempt], FloatArray]
-
 
 def vector_quantisation(
     protocol: Protocol, voices: Sequence[Sequence[FloatArray]], *, seed: int
-) -> Iterator[dict[str, Errors]]:
-    """Errors for each of the protocol's numbers of views. `voices` is [person][file] frames.
+) -> dict[int, dict[str, Errors]]:
+    """Errors by views and sense. `voices` is [person][file] frames.
 
     A voice's codebook is k-means on its frames; a face's is its training views themselves.
     """
-    attempts, enrolled = protocol.attempts, range(protocol.enrolled)
+    enrolled = range(protocol.enrolled)
     faces = [np.array([_pixels(picture) for picture in p.pictures]) for p in protocol.people]
-    spoken = [np.concatenate([voices[p][at] for at in protocol.sounds[p].train]) for p in enrolled]
-    codebooks = [_codebook(frames, seed) for frames in spoken]
-    voice = _scores(protocol, lambda a: _lead(voices[a.person][a.sound], codebooks))
 
-    def face_scores(views: int) -> HeldOut[FloatArray]:
-        books = [faces[p][protocol.pictures[p].train[:views]] for p in enrolled]
-        return _scores(protocol, lambda a: _lead(faces[a.person][[a.picture]], books))
+    def score(fold: Protocol, attempts: Sequence[Attempt]) -> Iterator[dict[str, FloatArray]]:
+        spoken = [np.concatenate([voices[p][at] for at in fold.sounds[p].train]) for p in enrolled]
+        codebooks = [_codebook(frames, seed) for frames in spoken]
+        voice = np.array([_margins(voices[a.person][a.sound], codebooks) for a in attempts])
+        for views in fold.views:
+            books = [faces[p][fold.pictures[p].train[:views]] for p in enrolled]
+            face = np.array([_margins(faces[a.person][[a.picture]], books) for a in attempts])
+            yield {"face": face, "voice": voice}
 
-    for face in map(face_scores, protocol.views):
+    scores = protocol.cross_validate(score)
+    for senses in scores.values():
+        face, voice = senses["face"], senses["voice"]
         weight = face.choice.std() / (voice.choice.std() + EPSILON)
-        both = HeldOut(face.choice + weight * voice.choice, face.test + weight * voice.test)
-        senses = {"face": face, "voice": voice, "both": both}
-        yield {sense: errors_of_scores(scores, attempts) for sense, scores in senses.items()}
+        senses["both"] = HeldOut(
+            face.choice + weight * voice.choice, face.test + weight * voice.test
+        )
+    return _errors(scores, protocol)
 
 
-def own_recogniser(protocol: Protocol) -> Iterator[dict[str, Errors]]:
-    """Errors of a fresh Brain for each of the protocol's numbers of views."""
-    brain, people, attempts = Brain(), protocol.people, protocol.attempts
-    names = [f"person {number}" for number in range(protocol.enrolled)]
+def own_recogniser(protocol: Protocol) -> dict[int, dict[str, Errors]]:
+    """Errors of a fresh Brain, by views and sense."""
+    return _errors(protocol.cross_validate(_brain_scores), protocol)
+
+
+def _brain_scores(fold: Protocol, attempts: Sequence[Attempt]) -> Iterator[dict[str, FloatArray]]:
+    brain, people = Brain(), fold.people
+    names = [f"person {number}" for number in range(fold.enrolled)]
 
     @cache
     def ask(person: int, picture: int | None, sound: int | None) -> FloatArray:
@@ -55,25 +63,25 @@ def own_recogniser(protocol: Protocol) -> Iterator[dict[str, Errors]]:
         return np.array([scores.get(name, 0.0) for name in names])
 
     for person, name in enumerate(names):
-        for at in protocol.sounds[person].train:
+        for at in fold.sounds[person].train:
             brain.enrol(name, voice=people[person].sounds[at])
-    voice = _scores(protocol, lambda a: ask(a.person, None, a.sound))
-    for shown, views in zip([0, *protocol.views], protocol.views, strict=False):
+    voice = np.array([ask(a.person, None, a.sound) for a in attempts])
+    for shown, views in pairwise([0, *fold.views]):
         for person, name in enumerate(names):
-            for at in protocol.pictures[person].train[shown:views]:
+            for at in fold.pictures[person].train[shown:views]:
                 brain.enrol(name, image=people[person].pictures[at])
         ask.cache_clear()
-        senses = {
-            "face": _scores(protocol, lambda a: ask(a.person, a.picture, None)),
-            "voice": voice,
-            "both": _scores(protocol, lambda a: ask(*a)),
-        }
-        yield {sense: errors_of_scores(scores, attempts) for sense, scores in senses.items()}
+        face = np.array([ask(a.person, a.picture, None) for a in attempts])
+        yield {"face": face, "voice": voice, "both": np.array([ask(*a) for a in attempts])}
 
 
-def _scores(protocol: Protocol, score: _Scorer) -> HeldOut[FloatArray]:
-    attempts = protocol.attempts
-    return HeldOut(*(np.array([*map(score, part)]) for part in (attempts.choice, attempts.test)))
+def _errors(
+    scores: dict[int, dict[str, HeldOut[FloatArray]]], protocol: Protocol
+) -> dict[int, dict[str, Errors]]:
+    return {
+        views: {sense: errors_of_scores(own, protocol.attempts) for sense, own in senses.items()}
+        for views, senses in scores.items()
+    }
 
 
 def _pixels(picture: Picture) -> FloatArray:
@@ -86,7 +94,7 @@ def _codebook(frames: FloatArray, seed: int) -> FloatArray:
     return KMeans(size, n_init=1, random_state=seed).fit(frames).cluster_centers_
 
 
-def _lead(vectors: FloatArray, codebooks: Sequence[FloatArray]) -> FloatArray:
+def _margins(vectors: FloatArray, codebooks: Sequence[FloatArray]) -> FloatArray:
     """By how much each codebook's distortion is below that of its best rival."""
     distortions = np.array([euclidean_costs(vectors, book).min(1).mean() for book in codebooks])
     best, second = np.sort(distortions)[:2]

@@ -1,8 +1,9 @@
 """Train the networks, choose their thresholds, and count their errors. Section 4.3."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -48,80 +49,82 @@ def authenticate(
     people: Sequence[Person], parameters: SpikingParameters, progress: Progress = no_progress
 ) -> Outcome:
     """The whole experiment, on at least three people with three pictures and three sounds each."""
-    protocol = Protocol.draw(people, seed=parameters.seed)
+    protocol = Protocol.draw(people, seed=parameters.seed, folds=parameters.folds)
     progress(0.1, "Learning the voices")
-    bench = _Bench(protocol, parameters)
-    spiking, thresholds, visual_maps = {}, {}, {}
-    for done, views in enumerate(protocol.views):
-        progress(
-            0.2 + 0.4 * done / len(protocol.views), f"Spiking network, training views: {views}"
-        )
-        bench.learn_faces(views)
-        spiking[views], thresholds[views] = bench.measure()
-        maps = bench.visual.maps
-        visual_maps[views] = sum(sum(own.samples) for own in maps), sum(map(len, maps))
+    networks = _Networks(protocol, parameters, lambda done, doing: progress(0.1 + done / 2, doing))
+    attempts, spiking, thresholds = protocol.attempts, {}, {}
+    for views, methods in protocol.cross_validate(networks.accepted).items():
+        settings = {m: best_setting(each.choice, attempts.choice) for m, each in methods.items()}
+        spiking[views] = {
+            m: errors_at(settings[m], methods[m].test, attempts.test) for m in methods
+        }
+        thresholds[views] = {m: networks.thresholds(m, settings[m]) for m in methods}
     errors = {SPIKING: spiking}
     if parameters.baselines:
         progress(0.6, "Vector quantisation")
-        runs = vector_quantisation(protocol, bench.standardised_voices(), seed=parameters.seed)
-        errors[QUANTISER] = dict(zip(protocol.views, runs, strict=True))
+        voices = networks.standardised_voices()
+        errors[QUANTISER] = vector_quantisation(protocol, voices, seed=parameters.seed)
         progress(0.65, "BabyAI's own recogniser")
-        errors[BABYAI] = dict(zip(protocol.views, own_recogniser(protocol), strict=True))
-    neurons = sum(map(len, bench.auditory.speakers + bench.auditory.backgrounds))
-    shown = bench.demonstrate(np.array(thresholds[protocol.views[-1]][CROSSMODAL]))
-    return Outcome(protocol, errors, thresholds, visual_maps, neurons, shown)
+        errors[BABYAI] = own_recogniser(protocol)
+    neurons = sum(map(len, networks.auditory.speakers + networks.auditory.backgrounds))
+    shown = networks.demonstrate(np.array(thresholds[protocol.views[-1]][CROSSMODAL]))
+    return Outcome(protocol, errors, thresholds, networks.visual_maps, neurons, shown)
 
 
-class _Bench:
-    """The two networks, with what they have already made of each file."""
+class _Networks:
+    """The visual and the auditory network of the latest fold, and each file's features."""
 
-    def __init__(self, protocol: Protocol, parameters: SpikingParameters) -> None:
-        self._protocol, self._parameters = protocol, parameters
+    def __init__(
+        self, protocol: Protocol, parameters: SpikingParameters, progress: Progress
+    ) -> None:
+        self._protocol, self._parameters, self._progress = protocol, parameters, progress
         people = protocol.people
         self._voices = [[listen(sound, parameters) for sound in p.sounds] for p in people]
-        self._film = cache(lambda person, at: see(people[person].pictures[at], parameters))
+        self._glimpses = cache(lambda person, at: see(people[person].pictures[at], parameters))
         self._heard = cache(lambda person, at: self.auditory.potentials(self._voices[person][at]))
-        self._seen = cache(lambda person, at: self.visual.potentials(self._film(person, at)))
-        self._views = 0
+        self._seen = cache(lambda person, at: self.visual.potentials(self._glimpses(person, at)))
         self._levels = np.column_stack(
             [
                 np.linspace(*FACE_RANGE, LEVELS),
                 np.linspace(*VOICE_RANGE, LEVELS) * parameters.background_threshold,
             ]
         )
-        spoken = [
-            np.concatenate([self._voices[person][at] for at in protocol.sounds[person].train])
-            for person in range(protocol.enrolled)
-        ]
-        self.auditory = AuditoryNetwork(spoken, parameters)
-        self.visual = VisualNetwork(protocol.enrolled, parameters)
+        self._stages_done = 0
+        self.visual_maps: dict[int, tuple[int, int]] = {}
 
-    def learn_faces(self, views: int) -> None:
-        """Go on learning until everyone enrolled has been seen in this many views."""
-        for person in range(self._protocol.enrolled):
-            for at in self._protocol.pictures[person].train[self._views : views]:
-                self.visual.learn(person, self._protocol.people[person].pictures[at])
-        self._views = views
-        self._seen.cache_clear()
+    def accepted(
+        self, fold: Protocol, attempts: Sequence[Attempt]
+    ) -> Iterator[dict[str, BoolArray]]:
+        """A `Recogniser`: (attempts, *thresholds, enrolled) for each method."""
+        enrolled = range(fold.enrolled)
+        spoken = [[self._voices[p][at] for at in fold.sounds[p].train] for p in enrolled]
+        self.auditory = AuditoryNetwork([*map(np.concatenate, spoken)], self._parameters)
+        self.visual = VisualNetwork(fold.enrolled, self._parameters)
+        self._heard.cache_clear()
+        for shown, views in pairwise([0, *fold.views]):
+            done = self._stages_done / (fold.folds * len(fold.views))
+            self._progress(done, f"Spiking network, training views: {views}")
+            self._stages_done += 1
+            for person in enrolled:
+                for at in fold.pictures[person].train[shown:views]:
+                    self.visual.learn(person, fold.people[person].pictures[at])
+            self._seen.cache_clear()
+            maps = self.visual.maps
+            self.visual_maps[views] = sum(sum(own.samples) for own in maps), sum(map(len, maps))
+            each = [self._verdicts(self._evidence(attempt)) for attempt in attempts]
+            yield {method: np.array([verdicts[method] for verdicts in each]) for method in each[0]}
 
-    def measure(self) -> tuple[dict[str, Errors], dict[str, list[float]]]:
-        """Each method's test errors, and the L3 thresholds that it chose on the other files."""
-        attempts = self._protocol.attempts
-        choice, test = self._accepted(attempts.choice), self._accepted(attempts.test)
-        errors, thresholds = {}, {}
-        for method, accepted in choice.items():
-            setting = best_setting(accepted, attempts.choice)
-            errors[method] = errors_at(setting, test[method], attempts.test)
-            senses = {"face": [0], "voice": [1]}.get(method, [0, 1])
-            thresholds[method] = self._levels[list(setting), senses].round(4).tolist()
-        return errors, thresholds
+    def thresholds(self, method: str, setting: tuple[int, ...]) -> list[float]:
+        """The L3 thresholds at one place in the method's sweep."""
+        senses = {"face": [0], "voice": [1]}.get(method, [0, 1])
+        return self._levels[list(setting), senses].round(4).tolist()
 
     def demonstrate(self, thresholds: FloatArray) -> Demonstration:
         attempt = self._protocol.attempts.test[0]
         evidence = self._evidence(attempt)
         return Demonstration(
             attempt,
-            self._film(attempt.person, attempt.picture)[0],
+            self._glimpses(attempt.person, attempt.picture)[0],
             self.auditory.code(self._voices[attempt.person][attempt.sound]),
             evidence,
             decide(evidence, thresholds[None], self._parameters, coupled=True),
@@ -134,11 +137,6 @@ class _Bench:
     def _evidence(self, attempt: Attempt) -> Evidence:
         person, picture, sound = attempt
         return Evidence(self._seen(person, picture), *self._heard(person, sound))
-
-    def _accepted(self, attempts: Sequence[Attempt]) -> dict[str, BoolArray]:
-        """(attempts, *thresholds, enrolled) for each method."""
-        each = [self._verdicts(self._evidence(attempt)) for attempt in attempts]
-        return {method: np.array([verdicts[method] for verdicts in each]) for method in each[0]}
 
     def _verdicts(self, evidence: Evidence) -> dict[str, BoolArray]:
         # Uncoupled senses ignore each other, so one sweep serves every pair of thresholds.

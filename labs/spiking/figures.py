@@ -124,7 +124,7 @@ def total_errors(by_views: Mapping[int, Mapping[str, Errors]]) -> go.Figure:
     ]
     return figure(
         traces,
-        title="Total error of the spiking network",
+        title="Total error, with thresholds chosen before the test",
         x="Training views",
         y="FAR + FRR (%)",
         xaxis={"type": "category"},

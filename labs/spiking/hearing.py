@@ -27,7 +27,7 @@ MOST_FRAMES = 400  # of one recording; the sweep of thresholds needs memory for 
 
 @cache
 def ear() -> Settings:
-    """The cochlea, opened wider than for words: voices differ most at the edges of the spectrum."""
+    """A wider band than for words, because voices differ most at the edges of the spectrum."""
     return Settings(
         sample_rate=16_000, n_bands=64, f_min=30, f_max=7600, frame_seconds=0.04,
         hop_seconds=0.01, use_mel_frontend=True, cochlea="fourier",
@@ -54,7 +54,7 @@ class AuditoryNetwork:
             raise InputError("A background map is learnt from other voices. Give at least two.")
         self._parameters = parameters
         everyone = np.concatenate(voices)
-        self._mean, self._spread = everyone.mean(0), everyone.std(0) + EPSILON
+        self._mean, self._std = everyone.mean(0), everyone.std(0) + EPSILON
         rng = np.random.default_rng(parameters.seed)
         codes = [self.code(voice) for voice in voices]
         self.speakers = [self._grow(rng.permutation(code)) for code in codes]
@@ -67,7 +67,7 @@ class AuditoryNetwork:
 
     def standardise(self, frames: FloatArray) -> FloatArray:
         """Without this the low coefficients, being the largest, would always spike first."""
-        return (frames - self._mean) / self._spread
+        return (frames - self._mean) / self._std
 
     def code(self, frames: FloatArray) -> FloatArray:
         """(frames, 2 x COEFFICIENTS) rank codes of the ON and OFF inputs."""

@@ -9,7 +9,6 @@ from labs.spiking.neurons import spike_times
 from labs.spiking.parameters import SpikingParameters
 
 OR, AND = 1, 2
-_RESTING, _EXCITED, _INHIBITED = range(3)
 
 
 @dataclass(frozen=True)
@@ -54,42 +53,52 @@ def decide(
     the other's L3 thresholds from the next frame on.
     """
     gains = (1, 1 - parameters.excitation, 1 + parameters.inhibition) if coupled else (1, 1, 1)
-    face_times, face_row = _under_each_influence(evidence.face, thresholds[:, 0], gains)
-    speaker_times, voice_row = _under_each_influence(evidence.speaker, thresholds[:, 1], gains)
     (background,) = spike_times(evidence.background, np.array([parameters.background_threshold]))
-    # The map that fires first excites its own L4 neuron and inhibits the other.
-    votes = (speaker_times < background).astype(np.int16) - (speaker_times > background)
+    # What L3 would send in each frame, for a person who is at rest, excited or inhibited.
+    face_times = np.array([_face_times(evidence.face, gain * thresholds[:, 0]) for gain in gains])
+    votes = np.array([_votes(evidence.speaker, background, g * thresholds[:, 1]) for g in gains])
 
-    length, people = background.shape
+    frames, people = background.shape
     glimpses = len(evidence.face)
-    shown_at = np.ceil(np.arange(1, glimpses + 1) * length / glimpses) - 1
-    needs = max(1, round(parameters.voice_share * length))
-    face, voice = np.zeros((2, length + 1, len(thresholds), people), np.int16)
-    everyone = np.arange(people)
-    heeded = votes[_RESTING, voice_row, :, everyone]
-    for now in range(length):
+    shown_at = np.ceil(np.arange(1, glimpses + 1) * frames / glimpses) - 1
+    face_needs, voice_needs = parameters.opinions, max(1, round(parameters.voice_share * frames))
+    face, voice = np.zeros((2, frames + 1, len(thresholds), people), np.int16)
+    for now in range(frames):
+        vote = _under_influence(*votes[:, now], fired=face[now] >= face_needs)
         # Once the speaker's or the background's neuron has fired, that claim is settled.
-        voice[now + 1] = voice[now] + heeded[..., now] * (np.abs(voice[now]) < needs)
+        voice[now + 1] = voice[now] + vote * (np.abs(voice[now]) < voice_needs)
         face[now + 1] = face[now]
         for glimpse in np.flatnonzero(shown_at == now):
-            times = face_times[_influence(voice[now] >= needs), face_row, glimpse, everyone]
-            undecided = face[now + 1].max(1, keepdims=True) < parameters.opinions
+            times = _under_influence(*face_times[:, glimpse], fired=voice[now] >= voice_needs)
+            undecided = face[now + 1].max(1, keepdims=True) < face_needs
             face[now + 1] += _first_to_fire(times) & undecided
-            heeded = votes[_influence(face[now + 1] >= parameters.opinions), voice_row, :, everyone]
-    return Decision(face[1:], voice[1:], parameters.opinions, needs)
+    return Decision(face[1:], voice[1:], face_needs, voice_needs)
 
 
-def _under_each_influence(
-    potentials: FloatArray, thresholds: FloatArray, gains: tuple[float, ...]
-) -> tuple[FloatArray, IntArray]:
-    """(gains, distinct thresholds, frames, people) times, and the row of each threshold."""
+def _face_times(potentials: FloatArray, thresholds: FloatArray) -> FloatArray:
+    """(glimpses, thresholds, people) when each visual map fires. Thresholds may repeat."""
     levels, rows = np.unique(thresholds, return_inverse=True)
-    return np.array([spike_times(potentials, gain * levels) for gain in gains]), rows[:, None]
+    return spike_times(potentials, levels)[rows].swapaxes(0, 1)
 
 
-def _influence(fired: BoolArray) -> IntArray:
-    """A sense that has fired excites that person in the other sense and inhibits the rest."""
-    return np.where(fired, _EXCITED, np.where(fired.any(1, keepdims=True), _INHIBITED, _RESTING))
+def _votes(speaker: FloatArray, background_times: FloatArray, thresholds: FloatArray) -> IntArray:
+    """(frames, thresholds, people): 1 if the speaker map fires first, -1 if the background does."""
+    levels, rows = np.unique(thresholds, return_inverse=True)
+    times = spike_times(speaker, levels)
+    votes = (times < background_times).astype(np.int8) - (times > background_times)
+    return votes[rows].swapaxes(0, 1)
+
+
+def _under_influence(
+    resting: np.ndarray, excited: np.ndarray, inhibited: np.ndarray, *, fired: BoolArray
+) -> np.ndarray:
+    """A person who has `fired` in the other sense is excited in this one, and the rest inhibited.
+
+    Each array is (threshold pairs, people).
+    """
+    if not fired.any():
+        return resting
+    return np.where(fired, excited, np.where(fired.any(1, keepdims=True), inhibited, resting))
 
 
 def _first_to_fire(times: FloatArray) -> BoolArray:

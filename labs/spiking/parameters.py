@@ -45,6 +45,9 @@ class SpikingParameters(Parameters):
     inhibition: float = bounded(
         0.0, 0, 0.5, "Crossmodal inhibition", "Raises the other sense's thresholds for the others."
     )
+    folds: int = bounded(
+        3, 1, 5, "Folds", "Trainings on other files, whose pooled claims choose the thresholds."
+    )
     baselines: bool = Field(
         True,
         title="Baselines",

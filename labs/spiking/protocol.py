@@ -1,8 +1,8 @@
 """Who is enrolled, which files serve what, and how claims are scored."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Generic, NamedTuple, Self, TypeVar
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Generic, Literal, NamedTuple, Self, TypeVar
 
 import numpy as np
 from scipy.ndimage import gaussian_filter
@@ -13,7 +13,7 @@ from labs.spiking.stimuli import Person
 IMPOSTOR_SHARE = 0.2
 TEST_SHARE, CHOICE_SHARE, MOST_HELD_OUT = 0.3, 0.2, 3
 VIEWS = (1, 3, 5)
-TIE_BREAK = 0.3
+SMOOTHING, WIDE_SMOOTHING, WIDE_SHARE = 0.5, 2.0, 0.1  # the first two in steps of the threshold
 
 T = TypeVar("T")
 
@@ -35,6 +35,12 @@ class Split(NamedTuple):
         rest = rng.permutation(count - test).tolist()
         return cls(rest[choice:], rest[:choice], list(range(count - test, count)))
 
+    def rotated(self, fold: int) -> Self:
+        """The same test, with other files for threshold choice."""
+        held = len(self.choice)
+        rest = np.roll(self.choice + self.train, -fold * held).tolist()
+        return self._replace(train=rest[held:], choice=rest[:held])
+
 
 class Attempt(NamedTuple):
     """Somebody shows one picture and says one word, and claims to be each enrolled person."""
@@ -42,6 +48,10 @@ class Attempt(NamedTuple):
     person: int
     picture: int
     sound: int
+
+
+# Trains as the protocol says. After each number of views, it yields each method's answers.
+Recogniser = Callable[["Protocol", Sequence[Attempt]], Iterator[dict[str, np.ndarray]]]
 
 
 @dataclass(frozen=True)
@@ -56,9 +66,10 @@ class Protocol:
     enrolled: int
     pictures: Sequence[Split]
     sounds: Sequence[Split]
+    folds: int = 1  # of the cross-validation that chooses thresholds
 
     @classmethod
-    def draw(cls, people: Sequence[Person], *, seed: int) -> Self:
+    def draw(cls, people: Sequence[Person], *, seed: int, folds: int = 1) -> Self:
         rng = np.random.default_rng(seed)
         people = [people[at] for at in rng.permutation(len(people))]
         return cls(
@@ -66,6 +77,7 @@ class Protocol:
             enrolled=len(people) - max(1, round(IMPOSTOR_SHARE * len(people))),
             pictures=[Split.of(len(person.pictures), rng) for person in people],
             sounds=[Split.of(len(person.sounds), rng) for person in people],
+            folds=folds,
         )
 
     @property
@@ -76,11 +88,40 @@ class Protocol:
 
     @property
     def attempts(self) -> HeldOut[list[Attempt]]:
-        choice, test = [], []
-        for person, (seen, heard) in enumerate(zip(self.pictures, self.sounds, strict=True)):
-            choice += _paired(person, seen.choice, heard.choice)
-            test += _paired(person, seen.test, heard.test)
-        return HeldOut(choice, test)
+        """Those for threshold choice are in the order of the folds."""
+        choice = [each for fold in range(self.folds) for each in self._fold(fold)._on("choice")]
+        return HeldOut(choice, self._on("test"))
+
+    def cross_validate(self, recogniser: Recogniser) -> dict[int, dict[str, HeldOut[np.ndarray]]]:
+        """Answers to `attempts`, by views and method.
+
+        The protocol's own split is trained last, and it alone takes the test.
+        """
+        test = self._on("test")
+        folds = [self._fold(fold) for fold in range(self.folds)]
+        others = [[*recogniser(fold, fold._on("choice"))] for fold in folds[1:]]
+        first = recogniser(self, test + self._on("choice"))
+        pooled = {}
+        for views, own, *rest in zip(self.views, first, *others, strict=True):
+            pooled[views] = {
+                method: HeldOut(
+                    choice=np.concatenate([answers[len(test) :], *(each[method] for each in rest)]),
+                    test=answers[: len(test)],
+                )
+                for method, answers in own.items()
+            }
+        return pooled
+
+    def _fold(self, fold: int) -> Self:
+        pictures, sounds = ([s.rotated(fold) for s in own] for own in (self.pictures, self.sounds))
+        return replace(self, pictures=pictures, sounds=sounds)
+
+    def _on(self, part: Literal["choice", "test"]) -> list[Attempt]:
+        return [
+            attempt
+            for person, (seen, heard) in enumerate(zip(self.pictures, self.sounds, strict=True))
+            for attempt in _paired(person, getattr(seen, part), getattr(heard, part))
+        ]
 
 
 @dataclass(frozen=True)
@@ -91,6 +132,7 @@ class Errors:
     frr: float  # true claims that were refused
     eer: float  # the least that the larger of the two can be, over all thresholds
     far_enrolled: float  # enrolled people's claims to be somebody else that were accepted
+    least_total: float  # the paper's scoring: FAR + FRR at the best thresholds for the test itself
     far_curve: FloatArray
     frr_curve: FloatArray
 
@@ -102,12 +144,14 @@ class Errors:
 def best_setting(accepted: BoolArray, attempts: Sequence[Attempt]) -> tuple[int, ...]:
     """Where in (attempts, *thresholds, enrolled) the total error is least.
 
-    So few claims make a ragged surface with flat floors. It is smoothed, and a wider blur leads
-    to the middle of a floor.
+    Few claims make a stepped error surface. It is smoothed, so that the threshold lies
+    mid-plateau.
     """
     far, frr, _ = _rates(accepted, attempts)
-    near, wide = (gaussian_filter(far + frr, sigma, mode="nearest") for sigma in (1, 3))
-    return tuple(map(int, np.unravel_index((near + TIE_BREAK * wide).argmin(), far.shape)))
+    near, wide = (
+        gaussian_filter(far + frr, sigma, mode="nearest") for sigma in (SMOOTHING, WIDE_SMOOTHING)
+    )
+    return tuple(map(int, np.unravel_index((near + WIDE_SHARE * wide).argmin(), far.shape)))
 
 
 def errors_at(setting: tuple[int, ...], accepted: BoolArray, attempts: Sequence[Attempt]) -> Errors:
@@ -122,6 +166,7 @@ def errors_at(setting: tuple[int, ...], accepted: BoolArray, attempts: Sequence[
         frr=float(frr[setting]),
         eer=float(np.maximum(far[line], frr[line]).min()),
         far_enrolled=float(far_enrolled[setting]),
+        least_total=float((far + frr).min()),
         far_curve=far[line],
         frr_curve=frr[line],
     )

@@ -9,7 +9,7 @@ from labs.spiking import figures
 from labs.spiking.experiment import BABYAI, CROSSMODAL, QUANTISER, SPIKING, Outcome, authenticate
 from labs.spiking.parameters import SpikingParameters
 from labs.spiking.protocol import Errors
-from labs.spiking.stimuli import Cast, gather
+from labs.spiking.stimuli import Population, gather
 from labs.spiking.vision import DIRECTIONS, HEIGHT, SCALES, WIDTH
 
 TITLE = "Spiking face and voice recognition"
@@ -20,52 +20,56 @@ PAPER = {"face": 0.21, "voice": 0.38, "OR": 0.20, CROSSMODAL: 0.20}
 
 def run(parameters: SpikingParameters, data: Path | None, progress: Progress) -> Report:
     progress(0.0, "Gathering faces and voices")
-    cast = gather(data, most=parameters.identities)
-    outcome = authenticate(cast.people, parameters, progress)
+    population = gather(data, most=parameters.identities)
+    outcome = authenticate(population.people, parameters, progress)
     progress(0.95, "Drawing")
     sections = [
         _comparison(outcome),
         _all_errors(outcome),
         _spikes(outcome),
         _potentials(outcome, parameters),
-        _people(outcome, cast),
+        _people(outcome, population),
     ]
     summary = (
         "Neurons that heed only the order of their spikes learn faces and voices in one pass, then "
-        f"judge whether somebody is who they claim to be. {cast.origin}\n\n{CAUTION}"
+        f"judge whether somebody is who they claim to be. {population.origin}\n\n{CAUTION}"
     )
-    return Report(TITLE, summary, sections, _results(outcome, cast))
+    return Report(TITLE, summary, sections, _results(outcome, population))
 
 
 def _comparison(outcome: Outcome) -> Section:
-    views = outcome.protocol.views[-1]
-    errors = outcome.errors[SPIKING][views]
-    rows = [
-        (
-            method,
-            _percent(PAPER.get(method)),
-            *(_percent(each[method].total) for each in outcome.errors[SPIKING].values()),
-            _below_paper(method, rates),
+    by_views, views = outcome.errors[SPIKING], outcome.protocol.views[-1]
+    ours = [f"Ours, {_views(count)}" for count in by_views]
+
+    def totals(method: str, scoring: str) -> list[float | None]:
+        return [_percent(getattr(errors[method], scoring)) for errors in by_views.values()]
+
+    def verdict(scoring: str) -> str:
+        total = {method: getattr(rates, scoring) for method, rates in by_views[views].items()}
+        better = min(("face", "voice"), key=total.__getitem__)
+        word = "no worse" if _combination_holds(by_views[views], scoring) else "worse"
+        return (
+            f"{total[CROSSMODAL]:.1%}, {word} than the better sense ({better}, {total[better]:.1%})"
         )
-        for method, rates in errors.items()
-    ]
-    better = min(("face", "voice"), key=lambda sense: errors[sense].total)
-    verdict = "no worse" if _combination_holds(errors) else "worse"
+
+    as_paper = [(m, _percent(PAPER.get(m)), *totals(m, "least_total")) for m in by_views[views]]
+    held_out = [(m, *totals(m, "total")) for m in by_views[views]]
     text = (
-        f"The total error is false acceptance plus false rejection. After learning {_views(views)} "
-        f"of each face, crossmodal AND makes {errors[CROSSMODAL].total:.1%}, {verdict} than the "
-        f"better sense ({better}, {errors[better].total:.1%}).\n\n"
-        "The paper's figures are the least over all thresholds, on video of 43 people (VidTIMIT), "
-        "with two training views; it gives none for plain AND. Ours use other data, and "
-        "thresholds that were fixed before the test."
+        "The total error is false acceptance plus false rejection. The paper quotes its least over "
+        "all thresholds on the test itself, which is optimistic, so there are two tables. Only the "
+        "first can be set beside the paper's figures; only the second says how new claims would "
+        f"fare.\n\nAfter learning {_views(views)} of each face, crossmodal AND makes "
+        f"{verdict('least_total')}, by the paper's scoring. With thresholds chosen before the test "
+        f"it makes {verdict('total')}.\n\n"
+        "The paper used other data, video of 43 people (VidTIMIT), with two training views. It "
+        "gives no figure for plain AND."
     )
-    ours = [f"Ours, {_views(count)}" for count in outcome.protocol.views]
-    columns = ("Method", "Paper", *ours, f"Lower at {_views(views)}")
+    tables = [
+        Table("The paper's scoring: least total error (%)", ("Method", "Paper", *ours), as_paper),
+        Table("Thresholds chosen before the test: total error (%)", ("Method", *ours), held_out),
+    ]
     return Section(
-        "Beside the paper",
-        text,
-        tables=[Table("Total error (%)", columns, rows)],
-        figures={"total-error": figures.total_errors(outcome.errors[SPIKING])},
+        "Beside the paper", text, tables, {"total-error": figures.total_errors(by_views)}
     )
 
 
@@ -74,7 +78,7 @@ def _all_errors(outcome: Outcome) -> Section:
     tables = [
         Table(
             f"Errors after {_views(views)}",
-            (*columns, "FAR of the enrolled (%)"),
+            (*columns, "FAR of the enrolled (%)", "The paper's scoring (%)"),
             [
                 (recogniser, method, *map(_percent, _rates(rates).values()))
                 for recogniser, by_views in outcome.errors.items()
@@ -85,7 +89,7 @@ def _all_errors(outcome: Outcome) -> Section:
     ]
     text = (
         "FAR is the share of impostors' claims accepted, and FRR the share of true claims refused. "
-        "The last column counts enrolled people who claim to be one another. EER is the least that "
+        "FAR of the enrolled counts those who claim to be one another. EER is the least that "
         "the larger of FAR and FRR can be on the test files. A face is given to one person at "
         f"most, so its FAR cannot exceed 1 in {outcome.protocol.enrolled}."
     )
@@ -144,7 +148,7 @@ def _potentials(outcome: Outcome, parameters: SpikingParameters) -> Section:
     return Section("Potentials", text, figures=drawn)
 
 
-def _people(outcome: Outcome, cast: Cast) -> Section:
+def _people(outcome: Outcome, population: Population) -> Section:
     protocol, claims = outcome.protocol, _claims(outcome)
     rows = [
         (
@@ -166,11 +170,12 @@ def _people(outcome: Outcome, cast: Cast) -> Section:
         Table("Visual maps", ("Training views", "Created", "Left after merging"), grown),
         Table("Files for training / threshold choice / test", columns, rows),
     ]
-    if cast.left_out:
-        tables.append(Table("Left out", ("Why",), [(why,) for why in cast.left_out]))
+    if population.left_out:
+        tables.append(Table("Left out", ("Why",), [(why,) for why in population.left_out]))
     text = (
         f"{protocol.enrolled} of {len(protocol.people)} identities are enrolled and the rest are "
-        "impostors. Training, threshold choice and test use separate files. The test holds "
+        "impostors. Training, threshold choice and test use separate files. The first two "
+        f"exchange files in {protocol.folds} folds, whose claims are pooled. The test holds "
         f"{claims['true']} true claims and {claims['impostor']} by impostors, so one refusal "
         f"moves FRR by {100 / claims['true']:.1f} points. The auditory maps grew "
         f"{outcome.auditory_neurons:,} neurons."
@@ -178,14 +183,14 @@ def _people(outcome: Outcome, cast: Cast) -> Section:
     return Section("People and files", text, tables)
 
 
-def _results(outcome: Outcome, cast: Cast) -> dict[str, Any]:
+def _results(outcome: Outcome, population: Population) -> dict[str, Any]:
     protocol = outcome.protocol
     names = [person.name for person in protocol.people]
     return {
-        "identities": cast.origin,
+        "identities": population.origin,
         "enrolled": names[: protocol.enrolled],
         "impostors": names[protocol.enrolled :],
-        "left_out": cast.left_out,
+        "left_out": population.left_out,
         "test_claims": _claims(outcome),
         "paper_total_error": PAPER,
         "errors": {
@@ -195,8 +200,12 @@ def _results(outcome: Outcome, cast: Cast) -> dict[str, Any]:
             }
             for recogniser, by_views in outcome.errors.items()
         },
-        "combination_no_worse": {
-            views: _combination_holds(errors) for views, errors in outcome.errors[SPIKING].items()
+        **{
+            key: {v: _combination_holds(e, scoring) for v, e in outcome.errors[SPIKING].items()}
+            for key, scoring in (
+                ("combination_no_worse", "total"),
+                ("combination_no_worse_by_papers_scoring", "least_total"),
+            )
         },
         "thresholds": outcome.thresholds,
         "visual_maps": {
@@ -220,15 +229,13 @@ def _rates(errors: Errors) -> dict[str, float]:
         "total_error": errors.total,
         "eer": errors.eer,
         "far_enrolled": errors.far_enrolled,
+        "least_total_error": errors.least_total,
     }
 
 
-def _combination_holds(errors: dict[str, Errors]) -> bool:
-    return errors[CROSSMODAL].total <= min(errors["face"].total, errors["voice"].total) + EPSILON
-
-
-def _below_paper(method: str, errors: Errors) -> bool | None:
-    return errors.total < PAPER[method] if method in PAPER else None
+def _combination_holds(errors: dict[str, Errors], scoring: str) -> bool:
+    both, face, voice = (getattr(errors[each], scoring) for each in (CROSSMODAL, "face", "voice"))
+    return both <= min(face, voice) + EPSILON
 
 
 def _views(count: int) -> str:

@@ -39,13 +39,13 @@ class Person:
 
 
 @dataclass(frozen=True)
-class Cast:
+class Population:
     people: Sequence[Person]
     origin: str  # a sentence for the report
     left_out: Sequence[str] = ()  # why, for each file or person
 
 
-def gather(data: Path | None, *, most: int) -> Cast:
+def gather(data: Path | None, *, most: int) -> Population:
     """Up to `most` people from a data folder or a brain file, or generated ones."""
     if data is None:
         return _paired(Sets({}, {}), most)
@@ -55,7 +55,7 @@ def gather(data: Path | None, *, most: int) -> Cast:
         brain = Brain(data)
         kept = ((name, brain.pictures(name), brain.recordings(name)) for name in brain.labels)
         origin = "Each identity is a concept of your brain, with the examples kept for it."
-        return _cast(kept, origin, most)
+        return _population(kept, origin, most)
     sets = find_sets(data, pictures="faces", sounds="speakers", hint=DATA_HINT)
     if len(sets.shared_labels) < FEWEST_PEOPLE:
         return _paired(sets, most)
@@ -63,10 +63,12 @@ def gather(data: Path | None, *, most: int) -> Cast:
         (name, sets.pictures.get(name, []), sets.sounds.get(name, []))
         for name in sets.pictures | sets.sounds
     )
-    return _cast(own, "Each identity has the pictures and recordings filed under its name.", most)
+    return _population(
+        own, "Each identity has the pictures and recordings filed under its name.", most
+    )
 
 
-def _paired(sets: Sets, most: int) -> Cast:
+def _paired(sets: Sets, most: int) -> Population:
     """Composite identities. A set that is missing is generated."""
     faces = sets.pictures.items() or ((f"drawing {n + 1}", _drawn(n)) for n in range(most))
     voices = sets.sounds.items() or ((f"voice {n + 1}", _babbled(n)) for n in range(most))
@@ -80,7 +82,7 @@ def _paired(sets: Sets, most: int) -> Cast:
         f"The identities are composite: {seen} are paired in order with {heard}, so a face and its "
         "voice do not belong to the same person."
     )
-    return _cast(pairs, origin, most)
+    return _population(pairs, origin, most)
 
 
 def _drawn(person: int) -> Iterator[ImageSource]:
@@ -96,7 +98,7 @@ def _babbled(person: int) -> Iterator[VoiceSource]:
         yield rate, np.concatenate([hear(word, ear()).clip() for word in said])
 
 
-def _cast(candidates: Iterable[_Sources], origin: str, most: int) -> Cast:
+def _population(candidates: Iterable[_Sources], origin: str, most: int) -> Population:
     settings = Settings()
     left_out: list[str] = []
 
@@ -125,4 +127,4 @@ def _cast(candidates: Iterable[_Sources], origin: str, most: int) -> Cast:
             f"and {FEWEST_EXAMPLES} recordings each, and found {len(people)}. "
             + " ".join([*left_out[-2:], "Add more examples, or run it on generated stimuli."])
         )
-    return Cast(people, origin, left_out)
+    return Population(people, origin, left_out)

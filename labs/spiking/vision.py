@@ -38,7 +38,7 @@ class Frame:
 
 
 def see(picture: Picture, parameters: SpikingParameters) -> list[Frame]:
-    """A still as a short film: first as it is, then a little nearer, farther and tilted."""
+    """Several glimpses of a still: first as it is, then a little nearer, farther and tilted."""
     grey = thumbnail(picture)
     poses = _POSES[: parameters.frames]
     return [_propagate(_posed(grey, *pose), parameters.visual_mod) for pose in poses]
@@ -61,7 +61,7 @@ class VisualNetwork:
         self._scaled: FloatArray | None = None
 
     def learn(self, person: int, picture: Picture) -> None:
-        """A face turned one way shows, mirrored, much of how it looks turned the other."""
+        """Learn a view, and its mirror image, which stands in for the face turned the other way."""
         grey = thumbnail(picture)
         for view in (grey, np.fliplr(grey).copy()) if self._mirror else (grey,):
             self.maps[person].learn(_propagate(view, self._mod).direction.ravel())

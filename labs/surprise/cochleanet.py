@@ -57,15 +57,15 @@ class CochleaNet(nn.Module):
 
     def loss(self, sheets: Tensor) -> Tensor:
         """Mean negative log likelihood of a bin, in nats."""
-        mean, spread = self(sheets)
-        return nn.functional.gaussian_nll_loss(mean, sheets[:, LAGS:], spread**2, full=True)
+        mean, std = self(sheets)
+        return nn.functional.gaussian_nll_loss(mean, sheets[:, LAGS:], std**2, full=True)
 
     @torch.no_grad()
     def surprise(self, sheets: FloatArray) -> FloatArray:
         """As a `predictors.Predictor`. One sheet at a time bounds the memory."""
         laws = [self(torch.tensor(sheet[None], dtype=torch.float32)) for sheet in sheets]
-        mean, spread = (np.concatenate([law[part].numpy() for law in laws]) for part in (0, 1))
-        return gaussian_surprise(sheets[:, LAGS:], mean, spread)
+        mean, std = (np.concatenate([law[part].numpy() for law in laws]) for part in (0, 1))
+        return gaussian_surprise(sheets[:, LAGS:], mean, std)
 
 
 def _scan(lstm: nn.LSTM, hidden: Tensor) -> Tensor:

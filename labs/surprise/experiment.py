@@ -1,6 +1,6 @@
 """One time scale: fit a predictor, let the neurons learn from its surprise, and play them tones."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -21,6 +21,8 @@ from labs.surprise.tuning import q10, tuning_curves
 from signals.surprise import LAGS
 
 HELD_OUT_CHUNK, MOST_HELD_OUT_CHUNKS = 200, 25  # the chunk is the paper's, in frames
+MODEL, SHUFFLED, SHUFFLED_IN_TIME = "Surprise", "Shuffled surprise", "Shuffled in time only"
+OPPOSITE_GAMMA = "γ of the opposite sign"
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,14 @@ class Fields:
 
 
 @dataclass(frozen=True)
+class Condition:
+    """What the same neurons learn from one input under one rule."""
+
+    growth: Growth
+    fields: Fields
+
+
+@dataclass(frozen=True)
 class Outcome:
     scale_ms: int
     held_out: dict[str, float]  # each predictor's mean negative log likelihood, in nats a bin
@@ -54,6 +64,7 @@ class Outcome:
     learnt: Fields
     sparsity_only: Fields
     untrained: Fields
+    conditions: dict[str, Condition] = field(default_factory=dict)  # MODEL, then its controls
 
 
 def develop(
@@ -76,12 +87,20 @@ def develop(
     )
     surprise = predictor(heard).reshape(parameters.runs, -1, heard.shape[-1])
     thresholds = Thresholds.quartiles(surprise)
-    growth = grow(surprise, thresholds, parameters)
-    no_surprise = parameters.model_copy(update={"alpha": 0.0, "beta": 0.0, "gamma": 0.0})
-    ablated = grow(surprise, thresholds, no_surprise)
-
     tones = cochleagram(tone_power(rng), scale_ms)
     probes = predictor(tones) if parameters.probe == "surprise" else tones / -FLOOR_DB
+
+    def learn(inputs: FloatArray, **rates: float) -> Condition:
+        growth = grow(inputs, thresholds, parameters.model_copy(update=rates))
+        return Condition(growth, Fields(tuning_curves(growth.weights[:, -1], probes)))
+
+    model = learn(surprise)
+    conditions = {
+        MODEL: model,
+        SHUFFLED: learn(rng.permuted(surprise)),
+        SHUFFLED_IN_TIME: learn(rng.permuted(surprise, axis=1)),
+        OPPOSITE_GAMMA: learn(surprise, gamma=-parameters.gamma),
+    }
     return Outcome(
         scale_ms,
         held_out={name: held_out_loss(each, held_out) for name, each in predictors.items()},
@@ -89,10 +108,11 @@ def develop(
         example=heard[0, LAGS:],
         surprise=surprise,
         thresholds=thresholds,
-        growth=growth,
-        learnt=Fields(tuning_curves(growth.weights[:, -1], probes)),
-        sparsity_only=Fields(tuning_curves(ablated.weights[:, -1], probes)),
-        untrained=Fields(tuning_curves(growth.weights[:, 0], probes)),
+        growth=model.growth,
+        learnt=model.fields,
+        sparsity_only=learn(surprise, alpha=0.0, beta=0.0, gamma=0.0).fields,
+        untrained=Fields(tuning_curves(model.growth.weights[:, 0], probes)),
+        conditions=conditions,
     )
 
 

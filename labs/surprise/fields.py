@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.special import expit
 
-from arrays import FloatArray
+from arrays import FloatArray, unit
 from labs.surprise.parameters import SurpriseParameters
 
 INITIAL_WEIGHT = 0.05
@@ -36,6 +36,27 @@ class Growth:
     def percent_change(self) -> FloatArray:
         """`change`, as a percentage of the weights' size."""
         return 100 * self.change / np.abs(self.weights[:, :-1]).sum((2, 3))
+
+    @property
+    def profiles(self) -> FloatArray:
+        """(runs, synapses) final weights, less the mean of each neuron's own."""
+        synapses = self.weights[0, 0] != 0
+        own = self.weights[:, -1, synapses].reshape(len(self.weights), len(synapses), -1)
+        return (own - own.mean(-1, keepdims=True)).reshape(len(own), -1)
+
+
+def profile_correlation(first: Growth, second: Growth) -> float:
+    """Mean correlation of weight profiles between runs on different speech; NaN from one run."""
+    correlations = unit(first.profiles) @ unit(second.profiles).T
+    other_runs = ~np.eye(len(correlations), dtype=bool)
+    return float(correlations[other_runs].mean()) if other_runs.any() else np.nan
+
+
+def late_over_early(change: FloatArray) -> float | None:
+    """(runs, snapshots) change in the last tenth of learning, over that in the first."""
+    tenth = max(change.shape[1] // 10, 1)
+    early, late = change[:, :tenth].mean(), change[:, -tenth:].mean()
+    return float(late / early) if early else None
 
 
 def patches(channels: int, *, size: int, stride: int) -> FloatArray:

@@ -38,7 +38,7 @@ def surprise_histogram(outcome: Outcome) -> go.Figure:
     bars = [
         {"type": "bar", "name": name, "marker": {"color": PALETTE[at]}}
         | {"x": middles[branch == at], "y": counts[branch == at] / outcome.surprise.size}
-        for at, name in enumerate(("Weakens by βS", "Strengthens by αS", "Strengthens by γs"))
+        for at, name in enumerate(("Weakens by βS", "Strengthens by αS", "Changes by γs"))
     ]
     title = "The quartiles split surprise in three"
     return figure(bars, title=title, x="Surprise S (nats)", y="Share of bins", barmode="overlay")
@@ -75,6 +75,18 @@ def tuning(fields: Fields, *, title: str, normalised: bool) -> go.Figure:
     if not lines:
         return empty(f"{title}: no tone excites any neuron.")
     return figure(lines, title=title, x="Tone (Hz)", y=y, **layout)
+
+
+def weights_by_channel(outcome: Outcome) -> go.Figure:
+    synapses = (outcome.growth.weights[0, 0] != 0).sum(0)
+    channels = np.flatnonzero(synapses)
+    lines = [
+        {"name": name, "mode": "lines", "x": channels}
+        | {"y": each.growth.weights[:, -1].mean(0).sum(0)[channels] / synapses[channels]}
+        for name, each in outcome.conditions.items()
+    ]
+    title = f"Final weights by channel, {outcome.scale_ms} ms"
+    return figure(lines, title=title, x="Channel (Hz)", y="Mean weight", xaxis=_frequency_axis())
 
 
 def weight_history(outcome: Outcome) -> go.Figure:

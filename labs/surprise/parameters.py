@@ -28,7 +28,9 @@ class SurpriseParameters(Parameters):
     stride: int = bounded(4, 1, 25, "Stride", "The channels from one neuron's patch to the next.")
     alpha: float = bounded(1e-5, 0, 1e-2, "α", "Strengthening by middling surprise.")
     beta: float = bounded(1e-5, 0, 1e-2, "β", "Weakening by low surprise.")
-    gamma: float = bounded(1e-4, 0, 1e-2, "γ", "Strengthening by saturating surprise.")
+    gamma: float = bounded(
+        1e-4, -1e-2, 1e-2, "γ", "Change by saturating surprise; the report also tries its negative."
+    )
     sparsity: float = bounded(1e-4, 0, 1e-2, "Sparsity", "η, the step against total activity.")
     probe: Literal["cochleagram", "surprise"] = Field(
         "cochleagram",

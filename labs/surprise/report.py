@@ -6,11 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from arrays import FloatArray, Progress
+from arrays import Progress
 from figures.reports import Report, Section, Table
 from labs.lab import stage
-from labs.surprise import figures
-from labs.surprise.experiment import Fields, Outcome, develop
+from labs.surprise import controls, figures
+from labs.surprise.experiment import (
+    Fields,
+    Outcome,
+    develop,
+)
+from labs.surprise.fields import late_over_early
 from labs.surprise.parameters import SurpriseParameters
 from labs.surprise.predictors import COCHLEANET, LINEAR, NAMES, require_extra
 from labs.surprise.stimuli import CHANNELS, HIGH_HZ, LOW_HZ, gather
@@ -39,6 +44,8 @@ def run(parameters: SurpriseParameters, data: Path | None, progress: Progress) -
     featured = min(outcomes, key=lambda outcome: abs(outcome.scale_ms - FEATURED_MS))
     sections = [
         _sharpness(outcomes),
+        controls.shuffle_section(outcomes, featured),
+        controls.gamma_section(outcomes, parameters.gamma),
         _tuning(outcomes),
         _ablation(outcomes, featured),
         _learning(outcomes, featured),
@@ -69,8 +76,9 @@ def _results(outcome: Outcome) -> dict[str, Any]:
         "learnt": measured(outcome.learnt),
         "sparsity_only": measured(outcome.sparsity_only),
         "untrained": measured(outcome.untrained),
-        "late_over_early_percent_change": _late_over_early(outcome.growth.percent_change),
-        "late_over_early_change": _late_over_early(outcome.growth.change),
+        "conditions": {name: controls.measures(outcome, name) for name in outcome.conditions},
+        "late_over_early_percent_change": late_over_early(outcome.growth.percent_change),
+        "late_over_early_change": late_over_early(outcome.growth.change),
         "mean_tuning": outcome.learnt.tuning.mean(0).round(4),
     }
 
@@ -154,8 +162,8 @@ def _learning(outcomes: Sequence[Outcome], featured: Outcome) -> Section:
     rows = [
         (
             f"{each.scale_ms} ms",
-            _late_over_early(each.growth.percent_change),
-            _late_over_early(each.growth.change),
+            late_over_early(each.growth.percent_change),
+            late_over_early(each.growth.change),
         )
         for each in outcomes
     ]
@@ -177,12 +185,6 @@ def _learning(outcomes: Sequence[Outcome], featured: Outcome) -> Section:
         "absolute-change": figures.convergence(outcomes, relative=False),
     }
     return Section("Weights and convergence", text, [table], drawn)
-
-
-def _late_over_early(change: FloatArray) -> float | None:
-    tenth = max(change.shape[1] // 10, 1)
-    early, late = change[:, :tenth].mean(), change[:, -tenth:].mean()
-    return float(late / early) if early else None
 
 
 def _surprise(outcomes: Sequence[Outcome], featured: Outcome) -> Section:

@@ -16,7 +16,7 @@ from labs.cued_attention import (
     simulate,
     winner_take_all,
 )
-from labs.cued_attention.analysis import TABLE_1
+from labs.cued_attention.analysis import TABLE_1, filter_contrast
 from labs.cued_attention.experiment import (
     CUED_PLACE,
     NO_CUE,
@@ -123,6 +123,16 @@ def test_the_cue_does_nothing_without_hopfield_learning():
 def test_findings_are_judged_from_the_looks(shares, expected):
     study = {each: staged(each, share) for each, share in zip(CONDITIONS, shares, strict=True)}
     assert findings(study)[:3] == expected
+
+
+def test_finding_3_needs_the_two_filters_to_differ():
+    # The right place leads the wrong one equally, but at 70% it fails to beat an uncued corner.
+    shares = EVEN, BOTH_CUED, (0.35, 0.15, 0.15, 0.15, 0.2), (0.35, 0.35, 0.15, 0.05, 0.1)
+    study = {each: staged(each, share) for each, share in zip(CONDITIONS, shares, strict=True)}
+    found, contrast = findings(study), filter_contrast([study])
+    assert (found.social_90_late, found.social_70_late) == (True, False)
+    assert not found.social_only_at_90
+    assert contrast.low < 0 < contrast.high
 
 
 def test_table_1_adds_up():

@@ -39,6 +39,13 @@ def test_one_tone_in_ten_is_deviant():
     assert (spectra[:, DEVIANT] > 0.5).mean() == pytest.approx(0.1, abs=0.015)
 
 
+def test_a_tone_lasts_as_long_as_it_is_told():
+    deviant = oddball(5000, 0.1, np.random.default_rng(0), tone_frames=10)[:, DEVIANT] > 0.5
+    by_tone = deviant.reshape(-1, 10)
+    assert (by_tone == by_tone[:, :1]).all()
+    assert deviant.mean() == pytest.approx(0.1, abs=0.04)
+
+
 def test_information_is_that_of_a_gaussian_channel():
     # At m = 0 the gain is 1/4, and the noise has variance α/2.
     assert information(np.array(0.0), np.array(2.0), ALPHA) == pytest.approx(0.5 * np.log(6))
@@ -136,7 +143,10 @@ def test_selectivity_needs_information_deviants_and_tracked_noise(tmp_path):
     results = json.loads((tmp_path / "results.json").read_text())
     model, *controls = results["conditions"].values()
     assert (model["seeds_selective"], model["seeds_with_sideband"]) == (2, 2)
-    assert [control["seeds_selective"] for control in controls] == [0, 0, 0]
+    assert [control["seeds_selective"] for control in controls[:4]] == [0, 0, 0, 0]
+    lasting = results["conditions"]["Tones of 100 ms, fixed noise"]
+    assert abs(model["predictable"]) < 0.05 < 0.5 < lasting["predictable"]
+    assert lasting["predicted"] < 0
     assert results["conditions"]["Sparsity only"]["most_changed_row"] is None
     assert shares == sorted(shares)
 

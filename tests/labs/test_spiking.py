@@ -143,16 +143,43 @@ def test_the_threshold_is_chosen_without_the_test():
     choice = np.array([[0.9, 0.1], [0.1, 0.9], [0.2, 0.3]])
     errors = errors_of_scores(HeldOut(choice, choice / 10), HeldOut(attempts, attempts))
     assert (errors.far, errors.frr, errors.eer) == (0, 1, 0)
+    assert errors.least_total == 0  # the paper's scoring does look at the test
+
+
+def test_each_fold_chooses_on_files_that_it_did_not_learn_and_none_sees_the_test():
+    people = [Person(str(n), range(10), range(14)) for n in range(5)]
+    protocol = Protocol.draw(people, seed=0, folds=3)
+
+    def echo(fold, attempts):
+        for person, picture, sound in attempts:
+            assert picture not in fold.pictures[person].train
+            assert sound not in fold.sounds[person].train
+        return ({"echo": np.array(attempts)} for _ in fold.views)
+
+    answers, attempts = protocol.cross_validate(echo)[5]["echo"], protocol.attempts
+    assert np.array_equal(answers.choice, attempts.choice)
+    assert np.array_equal(answers.test, attempts.test)
+    own = [attempt for attempt in attempts.choice if attempt.person == 0]
+    pictures, sounds = {each.picture for each in own}, {each.sound for each in own}
+    assert (len(pictures), len(sounds)) == (6, 9)
+    assert max(pictures) < 7
+    assert max(sounds) < 11
 
 
 def test_generated_people_give_every_error_and_figure(tmp_path):
-    report = LAB.run({"identities": "3"})
+    report = LAB.run({"identities": "3", "folds": 2})
     page = write_report(report, tmp_path).read_text("utf-8")
     errors = json.loads((tmp_path / "results.json").read_text("utf-8"))["errors"]
     assert list(errors) == ["spiking", "vector quantisation", "BabyAI"]
     assert all(list(by_views) == ["1", "3", "5"] for by_views in errors.values())
     assert list(errors["spiking"]["5"]) == ["face", "voice", "OR", "AND", "crossmodal AND"]
-    for text in "not access control", "composite", "raster-l1", "potentials-visual":
+    for text in (
+        "not access control",
+        "least total error",
+        "composite",
+        "raster-l1",
+        "potentials-visual",
+    ):
         assert text in page
 
 
@@ -193,8 +220,8 @@ def test_bad_input_is_refused_with_the_way_out(tmp_path):
 
 
 def test_real_faces_and_speakers_beat_the_paper(data):
-    results = LAB.run({"baselines": False}, data).results
+    results = LAB.run({"baselines": False, "folds": 1}, data).results
     assert (len(results["enrolled"]), len(results["impostors"])) == (16, 4)
     for method, paper in results["paper_total_error"].items():
-        assert results["errors"]["spiking"][3][method]["total_error"] < paper
-    assert results["combination_no_worse"][3]
+        assert results["errors"]["spiking"][3][method]["least_total_error"] < paper
+    assert results["combination_no_worse_by_papers_scoring"][3]

@@ -93,6 +93,20 @@ def test_surprise_gives_tuning_near_the_papers_and_sparsity_alone_none(report):
         assert measured["sparsity_only"]["excited"] == 0
 
 
+def test_shuffled_surprise_excites_as_many_neurons_but_favours_no_channel(report):
+    for measured in report.results["time_scales_ms"].values():
+        real, shuffled, in_time, _ = measured["conditions"].values()
+        assert shuffled["excited"] >= real["excited"]
+        assert abs(shuffled["profile_correlation"]) < 0.3
+        assert min(real["profile_correlation"], in_time["profile_correlation"]) > 0.9
+
+
+def test_a_negative_gamma_leaves_no_neuron_excited(report):
+    for measured in report.results["time_scales_ms"].values():
+        negative = measured["conditions"]["γ of the opposite sign"]
+        assert negative["mean_weight"] < 0 == negative["excited"]
+
+
 def test_the_default_predictor_is_named_as_linear(report, tmp_path):
     page = write_report(report, tmp_path).read_text(encoding="utf-8")
     assert "a linear autoregressive model, not CochleaNet" in page
