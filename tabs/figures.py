@@ -1,8 +1,6 @@
 """The Figures tab: what the brain makes of the chosen picture and recording, and exporting it."""
 
 import json
-from collections.abc import Iterator
-from html import escape
 from typing import Any
 
 import gradio as gr
@@ -10,116 +8,157 @@ import gradio as gr
 from brain import Brain
 from errors import BabyAIError, InputError
 from figures.exports import FORMATS
-from figures.observation import EDGE_THRESHOLD
 from figures.run_log import export_run
 from plotly_viz_and_rec import CATALOGUE, Drawing, Observation, draw, readout
+from tabs.panels import on_action, panel, render
 from tabs.plot_frame import frame
 from tabs.selection import Selection
-from tabs.shared import download_link, explained, hint
+from tabs.settings import USEFUL_T
+from tabs.shared import asset, explained, offer, url_of, warn
 
 TOPICS = list(dict.fromkeys(entry.topic for entry in CATALOGUE.values()))
 ALL = "all"
-GRAPH = "brain-graph"
+GRAPH, PROBABILITIES = "brain-graph", "probabilities"
 CARD_WIDTH = 480  # two cards stand side by side in a window 1280 px wide
+
+Updates = dict[Any, Any]
 
 
 def build(brain: Brain, tab: gr.Tab, selection: gr.State) -> None:
-    status = gr.HTML(elem_id="readout")
-    with gr.Row(equal_height=True):
-        topic = gr.Radio(
-            TOPICS, value=TOPICS[0], label="Topic", show_label=False, scale=5, min_width=280
-        )
-        generate = gr.Button("Generate All", variant="primary", scale=1)
-    with gr.Row(equal_height=True):
-        titles = [(entry.title, name) for name, entry in CATALOGUE.items()]
-        which = gr.Dropdown([("All, as one zip", ALL), *titles], value=ALL, label="Export", scale=2)
-        formats = [(each.upper(), each) for each in FORMATS]
-        file_format = gr.Radio(formats, value=FORMATS[0], label="Format", scale=3, min_width=280)
-        save = gr.Button("Export", scale=1)
-    saved = gr.HTML(elem_id="exported")
-    columns, cards = {}, {}
-    with gr.Row():
-        for name in CATALOGUE:
-            with gr.Column(min_width=CARD_WIDTH, visible=False) as columns[name]:
-                cards[name] = gr.HTML(elem_id=f"figure-{name}")
-                if name == GRAPH:
-                    edges = gr.Slider(0, 1, EDGE_THRESHOLD, step=0.05, label="Edge threshold")
+    _FiguresTab(brain).connect(tab, selection)
 
-    def observe(chosen: Selection, edge: float | None) -> Observation:
-        edge = EDGE_THRESHOLD if edge is None else edge  # its number box may be blank
-        return Observation(brain, **chosen.question(), edge_threshold=edge)
 
-    def show(chosen: Selection, edge: float, wanted: str | None) -> dict[Any, Any]:
-        """A refusal takes the place of the figures, so that stale ones never pass for new."""
-        try:
-            seen = observe(chosen, edge)
-            drawing, verdict = draw(seen, _names(seen, wanted)), _status(seen, chosen)
-        except BabyAIError as error:
-            drawing, verdict = Drawing({}, {}), _refusal(error)
-        shown = {name: _card(drawing, name) for name in CATALOGUE}
+class _FiguresTab:
+    """Each handler takes the selection and then the sliders' values: T, τ and the edges'."""
+
+    def __init__(self, brain: Brain) -> None:
+        self.brain = brain
+        with gr.Row(elem_id="figures-answer"):
+            self.status = panel("readout")
+            self.temperature = gr.Slider(*USEFUL_T, step=0.01, label="Temperature T", min_width=240)
+            self.threshold = gr.Slider(0, 1, step=0.01, label="Threshold τ", min_width=240)
+        with gr.Row(elem_id="figures-topics"):
+            self.topic = gr.Radio(TOPICS, value=TOPICS[0], label="Topic", container=False)
+            self.generate = gr.Button("Generate All", variant="primary", size="md", scale=0)
+        self.columns, self.cards = {}, {}
+        with gr.Row():
+            for name in CATALOGUE:
+                with gr.Column(min_width=CARD_WIDTH, visible=False) as self.columns[name]:
+                    self.cards[name] = panel(f"figure-{name}")
+                    if name == GRAPH:
+                        self.edges = gr.Slider(
+                            0, 1, step=0.01, label="Edge threshold", info="It moves with τ."
+                        )
+        everything = render("figure_downloads", name=ALL, title="All figures", formats=FORMATS)
+        self.export_all = panel("export-all", everything)
+        self.saved = panel("exported")
+        panel("figures-style", f"<style>{asset('figures.css')}</style>")
+
+    def connect(self, tab: gr.Tab, selection: gr.State) -> None:
+        sliders = [self.temperature, self.threshold, self.edges]
+        question = [selection, *sliders]
+        private: dict[str, Any] = {"api_visibility": "private", "trigger_mode": "always_last"}
+        quiet = private | {"show_progress": "hidden"}
+        drawing = {
+            "inputs": [self.topic, *question],
+            "outputs": [self.status, self.saved, *self.cards.values(), *self.columns.values()],
+            "concurrency_id": "figures",  # one at a time, so that answers keep their order
+            "concurrency_limit": 1,
+        }
+        slow = private | drawing | {"show_progress_on": self.status}
+        tab.select(self.reset_sliders, None, sliders, **quiet).then(self.show, **slow)
+        self.topic.input(self.show, **slow)
+        self.generate.click(lambda: None, None, self.topic, **private).then(self.show, **slow)
+        self.temperature.input(self.show_answer, **quiet | drawing)
+        self.threshold.input(self.show_answer, **quiet | drawing)
+        self.threshold.input(None, self.threshold, self.edges, js="tau => tau")
+        self.edges.change(self.show_graph, **quiet | drawing)
+        on_action([*self.cards.values(), self.export_all], self.export, question, self.saved)
+
+    @explained
+    def reset_sliders(self) -> tuple[gr.Slider, float, float]:
+        settings = self.brain.settings
+        t, tau = settings.temp_softmax, settings.tau_threshold
         return (
-            {status: verdict, saved: ""}
-            | {cards[name]: card for name, card in shown.items()}
-            | {columns[name]: gr.Column(visible=bool(card)) for name, card in shown.items()}
+            gr.Slider(minimum=min(t, USEFUL_T[0]), maximum=max(t, USEFUL_T[1]), value=t),
+            tau,
+            tau,
         )
 
-    @explained
-    def show_graph(chosen: Selection, edge: float) -> str:
-        return _card(draw(observe(chosen, edge), [GRAPH]), GRAPH)
+    def show(self, topic: str | None, *question: Any) -> Updates:
+        return self._redraw(list(CATALOGUE), topic, *question) | {self.saved: ""}
 
-    @explained
-    def export(chosen: Selection, edge: float, name: str, kind: str) -> Iterator[str]:
-        seen = observe(chosen, edge)
-        drawing = draw(seen, None if name == ALL else [name])
+    def show_answer(self, topic: str | None, *question: Any) -> Updates:
+        return self._redraw([PROBABILITIES], topic, *question)
+
+    def show_graph(self, topic: str | None, *question: Any) -> Updates:
+        return self._redraw([GRAPH], topic, *question)
+
+    def export(self, event: gr.EventData, *question: Any) -> str:
+        seen, zipped = self._observe(*question), event.name == ALL
+        drawing = draw(seen, None if zipped else [event.name])
         if not drawing.figures:
             raise InputError(f"There is nothing to export. {next(iter(drawing.hints.values()))}")
-        yield hint("Exporting…" if kind == "html" else "Printing; each figure takes a moment…")
+        written = export_run(seen, drawing.figures, event.format, zipped=zipped)
+        if written.note:
+            warn(written.note)
+        (path,) = written.paths
+        return render("download", url=url_of(offer(path)), name=path.name)
+
+    def _observe(
+        self, chosen: Selection, t: float | None, tau: float | None, edges: float | None
+    ) -> Observation:
+        """A slider's number box may be blank, and then the brain's own value applies."""
+        tau = self.brain.settings.tau_threshold if tau is None else tau
+        sliders = {"temperature": t, "threshold": tau}
+        edges = tau if edges is None else edges
+        return Observation(self.brain, **chosen.question() | sliders, edge_threshold=edges)
+
+    def _redraw(
+        self, names: list[str], topic: str | None, chosen: Selection, *sliders: float | None
+    ) -> Updates:
+        """A refusal takes the place of the figures, so that stale ones never pass for new."""
         try:
-            written = export_run(seen, drawing.figures, kind, zipped=name == ALL)
+            seen = self._observe(chosen, *sliders)
+            drawing = draw(seen, [name for name in names if _is_shown(name, topic, seen)])
+            status = _status(seen, chosen)
         except BabyAIError as error:
-            yield _refusal(error)
-            return
-        note = f"A copy and the run log are in mem/, beside the brain. {written.note or ''}"
-        yield download_link(written.paths[0], f"Download {written.paths[0].name}") + hint(note)
-
-    private: dict[str, Any] = {"api_visibility": "private", "trigger_mode": "always_last"}
-    drawing = private | {"outputs": [status, saved, *cards.values(), *columns.values()]}
-    drawing |= {"inputs": [selection, edges, topic], "show_progress_on": status}
-    drawing |= {"concurrency_id": "figures", "concurrency_limit": 1}  # answers keep their order
-    gr.on([tab.select, topic.input], show, **drawing)
-    generate.click(lambda: None, None, topic, **private).then(show, **drawing)
-    edges.change(show_graph, [selection, edges], cards[GRAPH], show_progress="hidden", **private)
-    save.click(export, [selection, edges, which, file_format], saved, api_visibility="private")
+            drawing, status = Drawing({}, {}), render("trouble", text=str(error), restorable=False)
+        shown = {name: _card(drawing, name) for name in names}
+        return (
+            {self.status: status}
+            | {self.cards[name]: card for name, card in shown.items()}
+            | {self.columns[name]: gr.Column(visible=bool(card)) for name, card in shown.items()}
+        )
 
 
-def _names(seen: Observation, topic: str | None) -> list[str]:
+def _is_shown(name: str, topic: str | None, seen: Observation) -> bool:
     """Without a topic, all. Nobody is asked for a reading of a sense that was never added."""
-    names = [name for name, entry in CATALOGUE.items() if topic in (None, entry.topic)]
-    return [name for name in names if name != "why-senses" or seen.brain.added_senses]
+    wanted = topic in (None, CATALOGUE[name].topic)
+    return wanted and (name != "why-senses" or bool(seen.brain.added_senses))
 
 
 def _status(seen: Observation, chosen: Selection) -> str:
     if not seen.stimuli:
-        return hint("Choose a picture or record a word on the Teach tab: the figures follow them.")
+        return render("figure_readout", readout=None)
     items = [tray.latest.caption for tray in (chosen.pictures, chosen.recordings) if tray.latest]
-    sources = ", ".join([*items, *chosen.readings])
-    posteriors = escape(json.dumps(seen.answer.as_dict(), indent=1, ensure_ascii=False))
-    return (
-        f'<p role="status">{escape(readout(seen.answer))}</p>'
-        f"{hint(f'Following the Teach tab: {sources}.')}"
-        '<details><summary class="hint">The answer as JSON</summary>'
-        f'<pre style="overflow: auto">{posteriors}</pre></details>'
+    return render(
+        "figure_readout",
+        readout=readout(seen.answer),
+        sources=[*items, *chosen.readings],
+        posteriors=json.dumps(seen.answer.as_dict(), indent=1, ensure_ascii=False),
     )
 
 
-def _refusal(error: BabyAIError) -> str:
-    return f'<p role="alert">{escape(str(error))}</p>'
-
-
 def _card(drawing: Drawing, name: str) -> str:
-    entry = CATALOGUE[name]
-    if name in drawing.figures:
-        return frame(drawing.figures[name], name) + hint(entry.caption)
-    if name in drawing.hints:
-        return f'<div class="card"><b>{entry.title}</b>{hint(drawing.hints[name])}</div>'
-    return ""
+    if name not in drawing.figures and name not in drawing.hints:
+        return ""
+    entry, figure = CATALOGUE[name], drawing.figures.get(name)
+    return render(
+        "figure_card",
+        name=name,
+        title=entry.title,
+        frame=None if figure is None else frame(figure, name),
+        text=drawing.hints.get(name, entry.caption),
+        formats=FORMATS,
+    )

@@ -36,14 +36,25 @@ def assert_plays(plot):
     plot.get_by_role("button", name="Pause").press("Enter")
 
 
-def download(page, which):
-    page.get_by_role("combobox", name="Export").click()
-    page.get_by_role("option", name=which).click()
-    page.get_by_role("button", name="Export", exact=True).click()
-    stem = "all" if which.startswith("All") else which.lower()
+def download(page, title):
     with page.expect_download() as started:
-        page.get_by_role("link", name=f"Download fig-{stem}").click()
+        page.get_by_role("button", name=f"{title} as HTML").click()
     return started.value
+
+
+def test_the_figures_come_first_and_the_sliders_act_at_once(figures, brain):
+    figures.set_viewport_size({"width": 1366, "height": 768})
+    assert plot_of(figures, "probabilities").bounding_box()["y"] < 768 / 3
+    expect(figures.locator("#readout")).to_contain_text("τ = 0.5, at T = 0.07")
+    figures.get_by_role("spinbutton", name="Temperature T").fill("0.5")
+    figures.get_by_role("spinbutton", name="Threshold τ").fill("0.95")
+    expect(figures.locator("#readout")).to_contain_text("< τ = 0.95, at T = 0.5")
+    expect(plot_of(figures, "probabilities")).to_contain_text("0.95")
+    figures.get_by_label("Together").check()
+    expect(plot_of(figures, "brain-graph")).to_contain_text("edges ≥ 0.95")
+    figures.get_by_role("spinbutton", name="Threshold τ").fill("0.2")
+    expect(plot_of(figures, "brain-graph")).to_contain_text("edges ≥ 0.2")
+    assert brain.settings.tau_threshold == 0.5
 
 
 def test_the_animations_play_and_follow_their_controls(figures):
@@ -64,9 +75,10 @@ def test_the_animations_play_and_follow_their_controls(figures):
 
 
 def test_exports_download_and_play_offline(figures, app, tmp_path):
+    figures.get_by_label("Together").check()
     single = download(figures, "Co-firing")
     assert (app.folder / "mem" / single.suggested_filename).is_file()
-    with zipfile.ZipFile(download(figures, "All, as one zip").path()) as archive:
+    with zipfile.ZipFile(download(figures, "All figures").path()) as archive:
         assert "run.json" in archive.namelist()
         archive.extractall(tmp_path, ["fig-voice-helix.html", "fig-brain-graph.html"])
     single.save_as(tmp_path / "fig-co-firing.html")
@@ -104,5 +116,5 @@ def test_a_plot_fits_after_its_tab_was_hidden_and_follows_the_theme(figures, ope
 def test_an_empty_tab_says_what_to_do_next(page, open_tab):
     open_tab(page, "Figures")
     expect(page.locator("#figure-why-picture")).to_contain_text("Show a picture first.")
-    page.get_by_role("button", name="Export", exact=True).click()
+    page.get_by_role("button", name="All figures as HTML").click()
     expect(page.get_by_text("There is nothing to export.")).to_be_visible()
