@@ -1,9 +1,9 @@
 """Rank-order coded integrate-and-fire neurons that evolve. Wysoski et al. 2010, section 2."""
 
 import numpy as np
-from numba import njit
 
 from arrays import EPSILON, FloatArray
+from signals.compiled import compiled
 
 
 def rank_code(drive: FloatArray, *, mod: float) -> FloatArray:
@@ -68,7 +68,7 @@ class Prototypes:
         return self.weights / np.maximum(greatest, EPSILON)[:, None]
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _crossings(potentials: FloatArray, thresholds: FloatArray) -> FloatArray:
     times = np.full((len(thresholds), len(potentials)), np.inf, np.float32)
     for neuron, rising in enumerate(potentials):
