@@ -1,6 +1,7 @@
 """The Figures tab: what the brain makes of the chosen picture and recording, and exporting it."""
 
 import json
+from functools import partial
 from typing import Any
 
 import gradio as gr
@@ -29,16 +30,18 @@ def build(brain: Brain, tab: gr.Tab, selection: gr.State) -> None:
 
 
 class _FiguresTab:
-    """Each handler takes the selection and then the sliders' values: T, τ and the edges'."""
+    """A `question` is the selection and then the sliders: T, τ and the edge threshold."""
 
     def __init__(self, brain: Brain) -> None:
         self.brain = brain
         with gr.Row(elem_id="figures-answer"):
             self.status = panel("readout")
-            self.temperature = gr.Slider(*USEFUL_T, step=0.01, label="Temperature T", min_width=240)
-            self.threshold = gr.Slider(0, 1, step=0.01, label="Threshold τ", min_width=240)
+            self.temperature = _slider("Temperature T", *USEFUL_T)
+            self.threshold = _slider("Threshold τ", 0, 1)
         with gr.Row(elem_id="figures-topics"):
-            self.topic = gr.Radio(TOPICS, value=TOPICS[0], label="Topic", container=False)
+            self.topic = gr.Radio(
+                TOPICS, value=TOPICS[0], label="Topic", container=False, min_width=320
+            )
             self.generate = gr.Button("Generate All", variant="primary", size="md", scale=0)
         self.columns, self.cards = {}, {}
         with gr.Row():
@@ -46,9 +49,7 @@ class _FiguresTab:
                 with gr.Column(min_width=CARD_WIDTH, visible=False) as self.columns[name]:
                     self.cards[name] = panel(f"figure-{name}")
                     if name == GRAPH:
-                        self.edges = gr.Slider(
-                            0, 1, step=0.01, label="Edge threshold", info="It moves with τ."
-                        )
+                        self.edges = _slider("Edge threshold", 0, 1, "It moves with τ.")
         everything = render("figure_downloads", name=ALL, title="All figures", formats=FORMATS)
         self.export_all = panel("export-all", everything)
         self.saved = panel("exported")
@@ -58,41 +59,43 @@ class _FiguresTab:
         sliders = [self.temperature, self.threshold, self.edges]
         question = [selection, *sliders]
         private: dict[str, Any] = {"api_visibility": "private", "trigger_mode": "always_last"}
-        quiet = private | {"show_progress": "hidden"}
-        drawing = {
+        figures = [*self.cards.values(), *self.columns.values()]
+        drawing = private | {
             "inputs": [self.topic, *question],
-            "outputs": [self.status, self.saved, *self.cards.values(), *self.columns.values()],
+            "outputs": [self.status, self.saved, *figures, *sliders],
             "concurrency_id": "figures",  # one at a time, so that answers keep their order
             "concurrency_limit": 1,
         }
-        slow = private | drawing | {"show_progress_on": self.status}
-        tab.select(self.reset_sliders, None, sliders, **quiet).then(self.show, **slow)
+        slow = drawing | {"show_progress_on": self.status}
+        quick = drawing | {"show_progress": "hidden"}
+        tab.select(explained(self.open), **slow)
         self.topic.input(self.show, **slow)
         self.generate.click(lambda: None, None, self.topic, **private).then(self.show, **slow)
-        self.temperature.input(self.show_answer, **quiet | drawing)
-        self.threshold.input(self.show_answer, **quiet | drawing)
-        self.threshold.input(None, self.threshold, self.edges, js="tau => tau")
-        self.edges.change(self.show_graph, **quiet | drawing)
+        self.temperature.input(partial(self._redraw, [PROBABILITIES]), **quick)
+        self.threshold.input(self.follow_threshold, **quick)
+        self.edges.input(partial(self._redraw, [GRAPH]), **quick)
         on_action([*self.cards.values(), self.export_all], self.export, question, self.saved)
 
-    @explained
-    def reset_sliders(self) -> tuple[gr.Slider, float, float]:
-        settings = self.brain.settings
-        t, tau = settings.temp_softmax, settings.tau_threshold
-        return (
-            gr.Slider(minimum=min(t, USEFUL_T[0]), maximum=max(t, USEFUL_T[1]), value=t),
-            tau,
-            tau,
-        )
+    def open(self, topic: str | None, chosen: Selection, *_: float | None) -> Updates:
+        """The sliders return to the brain's values. Its T may lie beyond the slider's ends."""
+        t, tau = self.brain.settings.temp_softmax, self.brain.settings.tau_threshold
+        widened = gr.Slider(minimum=min(t, USEFUL_T[0]), maximum=max(t, USEFUL_T[1]), value=t)
+        sliders = {self.temperature: widened, self.threshold: tau, self.edges: tau}
+        return self.show(topic, chosen, t, tau, tau) | sliders
 
     def show(self, topic: str | None, *question: Any) -> Updates:
         return self._redraw(list(CATALOGUE), topic, *question) | {self.saved: ""}
 
-    def show_answer(self, topic: str | None, *question: Any) -> Updates:
-        return self._redraw([PROBABILITIES], topic, *question)
-
-    def show_graph(self, topic: str | None, *question: Any) -> Updates:
-        return self._redraw([GRAPH], topic, *question)
+    def follow_threshold(
+        self,
+        topic: str | None,
+        chosen: Selection,
+        t: float | None,
+        tau: float | None,
+        _: float | None,
+    ) -> Updates:
+        """τ gates the brain graph's edges as well as the answer. Haider 2025, section 4.10.3."""
+        return self._redraw([PROBABILITIES, GRAPH], topic, chosen, t, tau, tau) | {self.edges: tau}
 
     def export(self, event: gr.EventData, *question: Any) -> str:
         seen, zipped = self._observe(*question), event.name == ALL
@@ -130,6 +133,11 @@ class _FiguresTab:
             | {self.cards[name]: card for name, card in shown.items()}
             | {self.columns[name]: gr.Column(visible=bool(card)) for name, card in shown.items()}
         )
+
+
+def _slider(label: str, low: float, high: float, info: str | None = None) -> gr.Slider:
+    """Without a reset button, which would not know the brain's present value."""
+    return gr.Slider(low, high, step=0.01, label=label, info=info, buttons=[], min_width=240)
 
 
 def _is_shown(name: str, topic: str | None, seen: Observation) -> bool:

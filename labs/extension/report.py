@@ -17,6 +17,7 @@ from labs.extension.parameters import ExtensionParameters
 from labs.extension.receptors import NAME, PICTURE, SLOWING, TASTE, slowed
 from labs.extension.scoring import EMBEDDED
 from labs.extension.stimuli import World, gather
+from labs.extension.twins import MOST_THINGS
 
 TITLE = "Growing new senses"
 THUMBNAIL_HEIGHT = 160
@@ -107,9 +108,9 @@ def _colour(outcome: Outcome) -> Section:
 def _red(outcome: Outcome) -> Section:
     text = (
         "Green and blue already tell most things apart, which leaves red little to do. So a new "
-        "network meets each thing and a twin with the same outline, green and blue, but dimmer "
-        "red. Without red it can only guess which is which. Red parts them only if their "
-        "histograms differ by more than the colour threshold, so finer thresholds are tried too."
+        f"network meets up to {MOST_THINGS} things, each with a twin of the same outline, green "
+        "and blue, but dimmer red. Without red it can only guess which is which. A twin gets a "
+        "colour neuron of its own only beyond the colour threshold, so finer ones are tried too."
     )
     rows = [
         (100 * kept, threshold, round(100 * without, 1), round(100 * with_red, 1))

@@ -13,6 +13,7 @@ from labs.extension.scoring import EYES, FiringCounts
 from labs.extension.stimuli import Thing
 
 ORIGINAL, TWIN = range(2)
+MOST_THINGS = 10  # the cost grows with their square
 RED_KEPT = (0.5, 0.75)
 THRESHOLD_FACTORS = (1.0, 0.6, 0.4)
 
@@ -30,7 +31,11 @@ def twin_scores(things: Sequence[Thing], parameters: ExtensionParameters) -> lis
     """The first score is at the lab's own colour threshold, for twins with half the red."""
     thresholds = [round(factor * parameters.colour_threshold, 4) for factor in THRESHOLD_FACTORS]
     return [
-        _score(things, kept, parameters.model_copy(update={"colour_threshold": threshold}))
+        _score(
+            things[:MOST_THINGS],
+            kept,
+            parameters.model_copy(update={"colour_threshold": threshold}),
+        )
         for kept in RED_KEPT
         for threshold in thresholds
     ]

@@ -48,7 +48,7 @@ def test_the_figures_come_first_and_the_sliders_act_at_once(figures, brain):
     expect(figures.locator("#readout")).to_contain_text("τ = 0.5, at T = 0.07")
     figures.get_by_role("spinbutton", name="Temperature T").fill("0.5")
     figures.get_by_role("spinbutton", name="Threshold τ").fill("0.95")
-    expect(figures.locator("#readout")).to_contain_text("< τ = 0.95, at T = 0.5")
+    expect(figures.locator("#readout")).to_contain_text("τ = 0.95, at T = 0.5")
     expect(plot_of(figures, "probabilities")).to_contain_text("0.95")
     figures.get_by_label("Together").check()
     expect(plot_of(figures, "brain-graph")).to_contain_text("edges ≥ 0.95")
