@@ -60,14 +60,14 @@ class _FiguresTab:
         question = [selection, *sliders]
         private: dict[str, Any] = {"api_visibility": "private", "trigger_mode": "always_last"}
         figures = [*self.cards.values(), *self.columns.values()]
-        drawing = private | {
+        drawing: dict[str, Any] = private | {
             "inputs": [self.topic, *question],
             "outputs": [self.status, self.saved, *figures, *sliders],
             "concurrency_id": "figures",  # one at a time, so that answers keep their order
             "concurrency_limit": 1,
         }
-        slow = drawing | {"show_progress_on": self.status}
-        quick = drawing | {"show_progress": "hidden"}
+        slow: dict[str, Any] = drawing | {"show_progress_on": self.status}
+        quick: dict[str, Any] = drawing | {"show_progress": "hidden"}
         tab.select(explained(self.open), **slow)
         self.topic.input(self.show, **slow)
         self.generate.click(lambda: None, None, self.topic, **private).then(self.show, **slow)
@@ -77,8 +77,9 @@ class _FiguresTab:
         on_action([*self.cards.values(), self.export_all], self.export, question, self.saved)
 
     def open(self, topic: str | None, chosen: Selection, *_: float | None) -> Updates:
-        """The sliders return to the brain's values. Its T may lie beyond the slider's ends."""
-        t, tau = self.brain.settings.temp_softmax, self.brain.settings.tau_threshold
+        """The sliders start where the Teach tab's are. A saved T may lie beyond their ends."""
+        t = chosen.controls.get("temperature", self.brain.settings.temp_softmax)
+        tau = chosen.controls.get("threshold", self.brain.settings.tau_threshold)
         widened = gr.Slider(minimum=min(t, USEFUL_T[0]), maximum=max(t, USEFUL_T[1]), value=t)
         sliders = {self.temperature: widened, self.threshold: tau, self.edges: tau}
         return self.show(topic, chosen, t, tau, tau) | sliders
@@ -113,7 +114,7 @@ class _FiguresTab:
     ) -> Observation:
         """A slider's number box may be blank, and then the brain's own value applies."""
         tau = self.brain.settings.tau_threshold if tau is None else tau
-        sliders = {"temperature": t, "threshold": tau}
+        sliders: dict[str, Any] = {"temperature": t, "threshold": tau}
         edges = tau if edges is None else edges
         return Observation(self.brain, **chosen.question() | sliders, edge_threshold=edges)
 
