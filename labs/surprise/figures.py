@@ -9,7 +9,7 @@ from plotly.colors import sample_colorscale
 
 from arrays import FloatArray
 from figures.style import DIVERGING, INK, MUTED, PALETTE, SEQUENTIAL, Trace, empty, figure
-from labs.surprise.experiment import Fields, Outcome
+from labs.surprise.experiment import MODEL, Fields, Outcome
 from labs.surprise.stimuli import centres_hz
 from labs.surprise.tuning import LEAST_RESPONSE
 
@@ -81,7 +81,7 @@ def weights_by_channel(outcome: Outcome) -> go.Figure:
     synapses = (outcome.growth.weights[0, 0] != 0).sum(0)
     channels = np.flatnonzero(synapses)
     lines = [
-        {"name": name, "mode": "lines", "x": channels}
+        {"name": name, "x": channels, "line": {"dash": "solid" if name == MODEL else "dot"}}
         | {"y": each.growth.weights[:, -1].mean(0).sum(0)[channels] / synapses[channels]}
         for name, each in outcome.conditions.items()
     ]
