@@ -66,20 +66,13 @@ def open_ended(costs: FloatArray, pace: float, *, penalty: float) -> tuple[Float
     return _open_ended(np.ascontiguousarray(costs, np.float32), steps, extra.astype(np.float32))
 
 
-def local_alignments(gains: FloatArray, count: int) -> list[tuple[float, slice, slice]]:
-    """Stretches that two sequences share, best first (Smith and Waterman, 1981).
+def local_costs(costs: FloatArray, longest: int, *, penalty: float) -> FloatArray:
+    """Local alignment of every stretch of one sequence with its best match in another.
 
-    gains is (n, m): above 0 where two frames are alike. Either may run up to twice as fast as
-    the other. Each result is the summed gain and the frames of both; none overlap in the first.
+    costs is (n, m). Returns (n, longest): at [start, k], the summed cost of frames start to
+    start + k. The other may stand still or skip a frame, for `penalty` each time.
     """
-    gains, found = np.array(gains, np.float32), []
-    for _ in range(count):
-        score, top, bottom, left, right = _best_local(gains)
-        if score <= 0:
-            break
-        found.append((score, slice(top, bottom), slice(left, right)))
-        gains[top:bottom] = -UNREACHABLE
-    return found
+    return _local_costs(np.ascontiguousarray(costs, np.float32), longest, np.float32(penalty))
 
 
 def warp(frames: FloatArray, path: IntArray) -> FloatArray:
@@ -219,21 +212,18 @@ def _open_ended(
     return total / np.float32(len(costs)), starts
 
 
-@compiled()
-def _best_local(gains: FloatArray) -> tuple[float, int, int, int, int]:
-    n, m = gains.shape
-    score, origin = np.zeros((n + 2, m + 2), np.float32), np.zeros((n + 2, m + 2), np.int64)
-    best = (0.0, 0, 0, 0, 0)
-    for i in range(n):
-        for j in range(m):
-            before, start = 0.0, i * m + j
-            for down, across in (1, 1), (2, 1), (1, 2):
-                reached = score[i + 2 - down, j + 2 - across]
-                if reached > 0 and down != across:  # the frame that the step passes over
-                    reached += gains[i + 1 - down, j + 1 - across] / 2
-                if reached > before:
-                    before, start = reached, origin[i + 2 - down, j + 2 - across]
-            score[i + 2, j + 2], origin[i + 2, j + 2] = before + gains[i, j], start
-            if before + gains[i, j] > best[0]:
-                best = (before + gains[i, j], start // m, i + 1, start % m, j + 1)
+@compiled(fastmath=True)
+def _local_costs(costs: FloatArray, longest: int, penalty: np.float32) -> FloatArray:
+    n, m = costs.shape
+    best = np.full((n, longest), UNREACHABLE)
+    before, total = np.full(m + 2, UNREACHABLE), np.full(m + 2, UNREACHABLE)
+    for start in range(n):
+        before[2:] = 0
+        for k in range(min(longest, n - start)):
+            row, least = costs[start + k], UNREACHABLE
+            for j in range(m):
+                total[j + 2] = row[j] + min(before[j + 1], min(before[j], before[j + 2]) + penalty)
+            for j in range(m):
+                least = min(least, total[j + 2])
+            best[start, k], before, total = least, total, before
     return best

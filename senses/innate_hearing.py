@@ -10,6 +10,7 @@ from arrays import FloatArray, IntArray, rounded, unit
 from dtw import align, banded_costs, stretch
 from frontend import COCHLEA_SETTINGS, Cochleagram
 from senses import word_search
+from senses.echo import echo_decay, echoed, without_tail
 from senses.interface import Calibration, Encoder, Percept
 from senses.spectral_features import (
     CHANNELS,
@@ -25,8 +26,10 @@ HANDICAP = 1.02  # of every reading but the first: the word as it was heard is t
 NOISY_DB = 25  # a background nearer than this makes the word's ends uncertain
 CORE_DB = 15
 BURIED_SECONDS = 0.08
+BURIAL = 1.5  # of the background's power, since it is uneven
 CLEAR_DB = 29
 DOUBT_PER_DB = 0.015  # of background above that
+ECHO_HANDICAP = 1.15  # an echo blurs all words, and so brings them nearer
 BAND_SHARE = 0.4  # of the word's length: how far DTW may stray from the diagonal
 STEP_PENALTY = 0.1
 SYLLABLE_SECONDS = 0.3  # the worst stretch of this length
@@ -35,6 +38,14 @@ PART_PRIOR = -0.5  # log-odds against a part of the recording
 CUT_PRIOR = -0.5  # and against each of its ends that lies in no pause
 SKETCH_FRAMES = 6
 COHORT = 6  # rivals
+
+
+@dataclass(frozen=True, eq=False)
+class EchoingWord(Percept):
+    """A word that may have been heard through an echo."""
+
+    decay: float = 0.0  # dB a second
+    trimmed: FloatArray | None = None  # the variants without the echo's tail
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,7 +103,11 @@ class InnateHearing(Encoder):
             readings = np.concatenate([readings, *others], axis=2)
         code = 10 * np.log10(readings[..., 0] + 1e-9)
         code[-1] = 10 * heard.duration
-        return Percept(rounded(code, 1), readings, span=heard.seconds, size=heard.duration)
+        percept = Percept(rounded(code, 1), readings, span=heard.seconds, size=heard.duration)
+        if (decay := echo_decay(heard)) is None:
+            return percept
+        trimmed = self._readings(*channel_power(heard, without_tail(heard, decay)))
+        return EchoingWord(**vars(percept), decay=decay, trimmed=trimmed)
 
     def search(self, stimulus: Cochleagram, codes: Sequence[FloatArray]) -> list[Percept]:
         heard = stimulus.under(self.settings)
@@ -110,7 +125,7 @@ class InnateHearing(Encoder):
         fitting = np.flatnonzero(word_search.has_room(heard, durations))
         if not len(fitting):
             return []
-        templates = word_features(_power([codes[index] for index in fitting.tolist()]))
+        templates = word_features(_unpacked([codes[index] for index in fitting.tolist()])[0])
         return word_search.guesses(heard, templates, durations[fitting])
 
     def accepts(self, code: FloatArray) -> bool:
@@ -118,9 +133,12 @@ class InnateHearing(Encoder):
         return code.shape == shape and np.abs(code[:-1]).max() < 100 and 0 < code[-1, 0] < 1e5
 
     def compare(self, percept: Percept, codes: Sequence[FloatArray]) -> FloatArray:
-        mean, worst, _ = self._costs(_similarity(percept, codes), codes)
-        costs = np.maximum(mean, 0) ** (1 - WORST_SHARE) * np.maximum(worst, 0) ** WORST_SHARE
-        return _doubt(percept) * costs + self.floor
+        (power, durations), readings = _unpacked(codes), _variants(percept)
+        costs = self._costs(_similarity(readings, power), durations)[0]
+        if isinstance(percept, EchoingWord) and percept.trimmed is not None:
+            similarity = _similarity(percept.trimmed, echoed(power, durations, percept.decay))
+            costs = np.minimum(costs, ECHO_HANDICAP * self._costs(similarity, durations)[0])
+        return _doubt(readings) * costs + self.floor
 
     def merge(self, code: FloatArray, new: FloatArray, step: float) -> FloatArray:
         """Average the frames that DTW pairs, and their places in time as well."""
@@ -132,7 +150,7 @@ class InnateHearing(Encoder):
         return rounded(np.vstack([sheet, code[-1] + step * (new[-1] - code[-1])]), 1)
 
     def sketch(self, code: FloatArray) -> FloatArray:
-        return unit(stretch(word_features(_power([code]))[..., 0], SKETCH_FRAMES).ravel())
+        return unit(stretch(word_features(_unpacked([code])[0])[..., 0], SKETCH_FRAMES).ravel())
 
     def alignment(self, percept: Percept, code: FloatArray) -> tuple[FloatArray, IntArray]:
         """Frame costs (heard, remembered) of the best reading, and the path through them."""
@@ -140,23 +158,23 @@ class InnateHearing(Encoder):
 
     def _align(self, percept: Percept, code: FloatArray) -> tuple[FloatArray, IntArray]:
         """Always on innate codes, also in a subclass whose own are longer."""
-        similarity = _similarity(percept, [code])
-        costs = 1 - similarity[:, self._costs(similarity, [code])[2][0], :, 0].T
+        power, durations = _unpacked([code])
+        similarity = _similarity(_variants(percept), power)
+        costs = 1 - similarity[:, self._costs(similarity, durations)[1][0], :, 0].T
         diagonal = np.column_stack(np.diag_indices(len(costs)))
         return costs, align(costs)[1] if self.settings.use_dtw else diagonal
 
-    def _costs(
-        self, similarity: FloatArray, codes: Sequence[FloatArray]
-    ) -> tuple[FloatArray, FloatArray, IntArray]:
+    def _costs(self, similarity: FloatArray, durations: FloatArray) -> tuple[FloatArray, IntArray]:
+        """For each code, the cost of its best reading, and which that is."""
         frames, readings = similarity.shape[:2]
-        durations = np.array([code[-1, 0] for code in codes]) / 10
-        return banded_costs(
+        mean, worst, best = banded_costs(
             similarity,
             np.array([1, *[HANDICAP] * (readings - 1)]),
             (frames * SYLLABLE_SECONDS / durations).round().astype(int),
             band=round(BAND_SHARE * frames) if self.settings.use_dtw else 0,
             penalty=STEP_PENALTY,
         )
+        return np.abs(mean) ** (1 - WORST_SHARE) * worst**WORST_SHARE, best
 
     def _readings(self, power: FloatArray, noise: FloatArray) -> FloatArray:
         level = word_level(power)
@@ -176,32 +194,34 @@ def _other_spans(heard: Cochleagram) -> list[slice]:
     ]
 
 
-def _similarity(percept: Percept, codes: Sequence[FloatArray]) -> FloatArray:
+def _variants(percept: Percept) -> FloatArray:
+    """A bare code has one reading, and no background."""
+    if percept.variants is not None:
+        return percept.variants
+    return np.pad(_unpacked([percept.code])[0], ((0, 1), (0, 0), (0, 0)))
+
+
+def _similarity(readings: FloatArray, remembered: FloatArray) -> FloatArray:
     """(remembered frames, readings, heard frames, codes) cosines.
 
     Memories are buried under the same background as the question, and so compare fairly.
     """
-    readings = percept.variants
-    heard = _power([percept.code]) if readings is None else readings[:-1]
-    noise = 0.0 if readings is None else readings[-1, :, :1]
-    features = word_features(np.concatenate([heard, _power(codes)], axis=2), noise)
-    frames, count = len(heard), heard.shape[2]
-    rows = features[..., :count].transpose(2, 0, 1).reshape(count * frames, -1)
-    return (rows @ features[..., count:]).reshape(frames, count, frames, -1)
+    frames, count, noise = len(remembered), readings.shape[2], BURIAL * readings[-1, :, :1]
+    rows = word_features(readings[:-1], noise).transpose(2, 0, 1).reshape(count * frames, -1)
+    return (rows @ word_features(remembered, noise)).reshape(frames, count, frames, -1)
 
 
-def _doubt(percept: Percept) -> float:
+def _doubt(readings: FloatArray) -> float:
     """Under a background all words draw closer, though nothing has been learnt about them."""
-    if percept.variants is None:
-        return 1.0
-    return 1 + DOUBT_PER_DB * min(max(_background_db(percept.variants) + CLEAR_DB, 0), CLEAR_DB)
+    return 1 + DOUBT_PER_DB * min(max(_background_db(readings) + CLEAR_DB, 0), CLEAR_DB)
 
 
 def _background_db(readings: FloatArray) -> float:
-    return 10 * float(np.log10(readings[-1, :, 0] + 1e-4).mean())
+    return 10 * float(np.log10(readings[-1, :, 0] + 1e-4).sum()) / CHANNELS
 
 
-def _power(codes: Sequence[FloatArray]) -> FloatArray:
-    """(frames, CHANNELS, codes)."""
-    levels = np.array(codes, np.float32)[:, :-1].transpose(1, 2, 0)
-    return np.exp(np.multiply(levels, np.float32(np.log(10) / 10), order="C"))
+def _unpacked(codes: Sequence[FloatArray]) -> tuple[FloatArray, FloatArray]:
+    """(frames, CHANNELS, codes) power, and (codes,) durations in seconds."""
+    table = np.array(codes, np.float32).transpose(1, 2, 0).copy()
+    power = np.multiply(table[:-1], np.float32(np.log(10) / 10), out=table[:-1])
+    return np.exp(power, out=power), table[-1, 0] / 10

@@ -1,23 +1,26 @@
 """What recurs is the word: within one recording, and among several."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from arrays import FloatArray
+from arrays import BoolArray, FloatArray
 from config import Settings
-from dtw import local_alignments
+from dtw import local_costs
 from frontend import Cochleagram
 from senses import word_search
 from senses.innate_hearing import InnateHearing
 from senses.spectral_features import stream_features, stream_stride
 
 # These are distances of the innate ear.
-SAME_WORD = 0.40  # between two takes by one speaker
-LENIENCE = 1.12  # three alike are less likely by chance than two
+SAME_WORD = 0.32  # two takes by one speaker are seldom farther apart, or two words nearer
+SAME_AMONG_MANY = 0.36  # the mean among three or more, which chance lowers less often
+FARTHEST_TAKE = 0.44  # from the clearest
 NARROWING_GAIN = 1.35  # the stretches must be this much more alike than the whole recordings
 
 PAUSE_SECONDS = 0.17  # between bursts; a shorter one may lie within a name, as in "bye bye"
@@ -26,9 +29,11 @@ LENGTH_RATIO = 1.8  # of two takes of one word
 PERCUSSIVE_SECONDS = 0.07  # within 10 dB of its peak
 SENTENCE_SECONDS = 0.7
 SHORTEST_WORD_SECONDS = 0.2
-ALIKE_FRAMES = 0.5  # their cosine
-FULL_GAIN = 2.5  # of a stretch that surely recurs: cosines above that, summed over its frames
-STRETCHES_A_PAIR = 3
+LONGEST_WORD_SECONDS = 2.5
+PROBE_SECONDS = 0.26  # the best stretch of this length shows what a true match costs a frame
+UNRELATED = 0.55  # and this is what the best match of other speech costs
+ALIKE_SHARE = 0.5  # a frame recurs if its cost is less than this share of the way between
+STEP_PENALTY = 0.15
 SUPPORT = 0.6  # the share of the other recordings that must hold a stretch
 MOST_PIVOTS = 4
 MOST_COMPARED = 12  # recordings that a stretch is looked for in, before it is chosen
@@ -51,8 +56,8 @@ def shared_stretch(
 ) -> Shared | None:
     """The stretch that most of the recordings share, and that those in `unlike` lack.
 
-    Local alignment marks the frames of one recording that recur in the others. The best run of
-    them is then searched for in each recording, and compared as a word. None if there is none.
+    Local alignment finds the stretch of one recording that recurs best in the others. That is
+    then searched for in each recording, and compared as a word. None if too few hold it.
     """
     if len(recordings) < 2:
         return None
@@ -60,17 +65,12 @@ def shared_stretch(
     streams = {index: _stream(recordings[index]) for index in order[:MOST_COMPARED]}
     small_talk, results = [_stream(each) for each in unlike], []
     for index in order[:MOST_PIVOTS]:
-        pivot, others = recordings[index], [x for at, x in streams.items() if at != index]
-        gain, frames = _recurring_run(streams[index], others, small_talk)
-        start, stride = word_search.extent(pivot).start, stream_stride(pivot)
-        frames = slice(start + stride * frames.start, start + stride * frames.stop)
-        word = pivot.within(word_search.snapped(frames, pivot))
-        if gain > 0 and word.duration >= SHORTEST_WORD_SECONDS:
-            results.append((gain, _found_in_all(word, index, recordings)))
+        others = [stream for at, stream in streams.items() if at != index]
+        if word := _recurring_part(recordings[index], streams[index], others, small_talk):
+            results.append(_found_in_all(word, index, recordings))
     enough = 1 + SUPPORT * (len(recordings) - 1)
-    supported = [(gain, shared) for gain, shared in results if len(shared.found) >= enough]
-    best = max(supported, key=lambda x: (len(x[1].found), x[0] / x[1].distance), default=None)
-    return best[1] if best else None
+    supported = [shared for shared in results if len(shared.found) >= enough and _is_one_word(shared.distance, len(shared.found))]
+    return max(supported, key=lambda x: _seconds(x.found) * (FARTHEST_TAKE - x.distance), default=None)
 
 
 def common_word(
@@ -93,12 +93,13 @@ def split_repeats(heard: Cochleagram) -> list[Cochleagram]:
         return [heard]
     groupings = [_pieces(heard, bursts, cuts) for cuts in _groupings(heard, bursts)]
     alike = [_alike(pieces) for pieces in groupings]
-    for pieces, same in zip(groupings, alike, strict=True):
-        if len(same) == len(pieces):
-            return pieces
+    complete = [each for each, pieces in zip(alike, groupings, strict=True) if len(each[0]) == len(pieces)]
+    if complete:  # "red cup, red cup" is not four takes, even if "red" is rather like "cup"
+        least = min(distance for _, distance in complete)
+        return next(pieces for pieces, distance in complete if distance <= NARROWING_GAIN * least)
     if groupings and common_word(groupings[0]):  # sentences, each with the name in it
         return groupings[0]
-    most = max(alike, key=_seconds, default=[])  # a cough or a false start beside the takes
+    most = max((pieces for pieces, _ in alike), key=_seconds, default=[])  # a cough or a false start beside the takes
     return most if groupings and _seconds(most) >= SUPPORT * _seconds(groupings[0]) else [heard]
 
 
@@ -110,31 +111,49 @@ def closest_part(heard: Cochleagram, code: FloatArray) -> tuple[Cochleagram, flo
     return parts[int(np.argmin(distances))], min(distances)
 
 
-def _recurring_run(
-    stream: FloatArray, others: list[FloatArray], small_talk: list[FloatArray]
-) -> tuple[float, slice]:
-    """The run of frames with the most support, and its sum."""
-    votes = np.mean([_recurs(stream, other) for other in others], axis=0) - SUPPORT
-    if small_talk:
-        votes -= np.minimum(np.sum([_recurs(stream, other) for other in small_talk], axis=0), 1) / 2
-    sums = np.concatenate([[0], votes.cumsum()])
-    stop = int((sums - np.minimum.accumulate(sums)).argmax())
-    start = int(sums[: stop + 1].argmin())
-    return float(sums[stop] - sums[start]), slice(start, stop)
+def _recurring_part(
+    heard: Cochleagram, stream: FloatArray, others: list[FloatArray], small_talk: list[FloatArray]
+) -> Cochleagram | None:
+    """The stretch whose frames gain most, in sum, by recurring in the others."""
+    first, stride = word_search.extent(heard).start, stream_stride(heard)
+    shortest, probe, longest = (
+        round(each / (stride * heard.settings.hop_seconds))
+        for each in (SHORTEST_WORD_SECONDS, PROBE_SECONDS, LONGEST_WORD_SECONDS)
+    )
+    frames = first + stride * np.arange(len(stream))
+    sounding = np.any([(x.start <= frames) & (frames < x.stop) for x in heard.bursts or [heard.span]], 0)
+    probe, longest = min(probe, len(stream)), min(longest, len(stream))
+
+    def costs_in(other: FloatArray) -> FloatArray:
+        return local_costs((1 - stream @ other.T) * sounding[:, None], longest, penalty=STEP_PENALTY)
+
+    ranked = np.sort([costs_in(other) for other in others], axis=0)[: math.ceil(SUPPORT * len(others))]
+    costs, lengths = (ranked.mean(0) + ranked[-1]) / 2, _stretch_sums(sounding, longest)
+    probes = np.flatnonzero(lengths[: len(stream) - probe + 1, probe - 1] >= 0.8 * probe)
+    if not len(probes) or longest < shortest:
+        return None
+    usual = costs[probes, probe - 1] / probe
+    limit = usual.min() + ALIKE_SHARE * (UNRELATED - usual.min())
+    common = np.zeros(len(stream), bool)
+    for other in small_talk:
+        for start in probes[costs_in(other)[probes, probe - 1] / probe < (limit + usual.min()) / 2]:
+            common[start : start + probe] = True
+    gains = limit * (lengths - _stretch_sums(common, longest)) - costs
+    gains[:, : shortest - 1] = 0
+    start, more = np.unravel_index(gains.argmax(), gains.shape)
+    word = slice(int(frames[start]), int(frames[start] + stride * (more + 1)))
+    return heard.within(word_search.snapped(word, heard)) if gains.max() > 0 else None
 
 
-def _recurs(stream: FloatArray, other: FloatArray) -> FloatArray:
-    """(frames,) 1 within a stretch that the other stream holds too."""
-    marks = np.zeros(len(stream))
-    for gain, frames, _ in local_alignments(stream @ other.T - ALIKE_FRAMES, STRETCHES_A_PAIR):
-        marks[frames] = min(1, gain / FULL_GAIN) ** 2
-    return marks
+def _stretch_sums(marks: BoolArray, longest: int) -> FloatArray:
+    """(frames, longest): at [start, k], how many of frames start to start + k are marked."""
+    return sliding_window_view(np.pad(marks, (0, longest - 1)), longest).cumsum(1, np.float32)
 
 
 def _found_in_all(word: Cochleagram, index: int, recordings: Sequence[Cochleagram]) -> Shared:
     code = _ear(word.settings).perceive(word).code
     parts = {at: closest_part(each, code) for at, each in enumerate(recordings) if at != index}
-    near = {at: part for at, part in parts.items() if part[1] <= LENIENCE * SAME_WORD}
+    near = {at: part for at, part in parts.items() if part[1] <= FARTHEST_TAKE}
     words = {index: word} | {at: part for at, (part, _) in near.items()}
     distance = float(np.mean([each for _, each in near.values()] or [np.inf]))
     return Shared([words.get(at) for at in range(len(recordings))], distance)
@@ -171,15 +190,22 @@ def _pieces(heard: Cochleagram, bursts: list[slice], cuts: list[int]) -> list[Co
     ]
 
 
-def _alike(pieces: list[Cochleagram]) -> list[Cochleagram]:
-    """The largest set of pieces that are the same word as one of them; none if it is alone."""
-    lengths = np.log([piece.duration for piece in pieces])
-    limit = SAME_WORD * (LENIENCE if len(pieces) > 2 else 1)
-    same = (_distances(pieces) <= limit) & (
-        np.abs(lengths[:, None] - lengths) <= np.log(LENGTH_RATIO)
-    )
-    members = np.flatnonzero(same[same.sum(1).argmax()])
-    return [pieces[index] for index in members] if len(members) > 1 else []
+def _alike(pieces: list[Cochleagram]) -> tuple[list[Cochleagram], float]:
+    """The most pieces that are one word, and the mean distance among them; none if no two are."""
+    distances, lengths = _distances(pieces), np.log([piece.duration for piece in pieces])
+    near = (distances <= FARTHEST_TAKE) & (abs(lengths[:, None] - lengths) <= np.log(LENGTH_RATIO))
+    members = np.flatnonzero(near[near.sum(1).argmax()])
+    while len(members) > 1:
+        among = distances[np.ix_(members, members)]
+        mean = float(among[np.triu_indices(len(members), 1)].mean())
+        if _is_one_word(mean, len(members)):
+            return [pieces[index] for index in members], mean
+        members = np.delete(members, among.sum(1).argmax())
+    return [], np.inf
+
+
+def _is_one_word(mean_distance: float, takes: int) -> bool:
+    return mean_distance <= (SAME_WORD if takes == 2 else SAME_AMONG_MANY)
 
 
 def _is_percussive(heard: Cochleagram, bursts: list[slice]) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 from arrays import EPSILON, FloatArray
 from dtw import stretch
 from frontend import Cochleagram, band_tuple, cepstra
+from signals.compiled import compiled
 
 CHANNELS = 24  # wide enough to blur the harmonics of the speaker's pitch
 RANGE_DB = 40  # below the word's level, all is equally silent
@@ -47,7 +48,7 @@ def word_features(power: FloatArray, noise: FloatArray | float = 0.0) -> FloatAr
     """(frames, features, words) of whole words, all buried under one (CHANNELS, 1) background."""
     outline = _outline(power, noise)
     outline -= MEAN_REMOVED * outline.mean(0)
-    return _with_slopes(outline)
+    return _with_slopes(outline, SLOPE_SHARE, STILLNESS)
 
 
 def stream_features(heard: Cochleagram, frames: slice) -> FloatArray:
@@ -61,7 +62,8 @@ def stream_features(heard: Cochleagram, frames: slice) -> FloatArray:
     level = np.maximum(level, level.max() * np.float32(10 ** (-PAUSE_DB / 10)))
     outline = _outline(power / level, noise / level)
     speech = np.minimum(loudness / level * 1000, 1)
-    return _with_slopes(outline - MEAN_REMOVED * _local_mean(outline, speech))[..., 0]
+    outline -= MEAN_REMOVED * _local_mean(outline, speech)
+    return _with_slopes(outline, SLOPE_SHARE, STILLNESS)[..., 0]
 
 
 def stream_stride(heard: Cochleagram) -> int:
@@ -81,19 +83,36 @@ def _outline(power: FloatArray, noise: FloatArray | float) -> FloatArray:
     return _LIFTERED_DCT @ np.log(masked, out=masked)
 
 
-def _with_slopes(outline: FloatArray) -> FloatArray:
-    """Cepstra and their slopes, each a vector of fixed length with its share of stillness."""
-    features = np.empty((len(outline), 2, CEPSTRA + 1, outline.shape[2]), np.float32)
-    values, slopes = features[:, :, :-1], features[:, 1, :-1]
-    features[:, 0, :-1] = outline
-    slopes[1:-1] = outline[2:] - outline[:-2]
-    slopes[[0, -1]] = outline[[1 % len(outline), -1]] - outline[[0, -2 % len(outline)]]
-    energy = np.einsum("tpcw,tpcw->tpw", values, values)
-    stillness = np.float32(STILLNESS**2) * energy.mean(0) + np.float32(1e-6)
-    features[:, :, -1] = np.sqrt(stillness)
-    shares = np.array([[1 - SLOPE_SHARE], [SLOPE_SHARE]], np.float32)
-    features *= np.sqrt(shares / (energy + stillness))[:, :, None]
-    return features.reshape(len(outline), -1, outline.shape[2])
+@compiled(fastmath=True, error_model="numpy")
+def _with_slopes(outline: FloatArray, slope_share: float, stillness: float) -> FloatArray:
+    """Cepstra and their slopes, each a vector of fixed length that ends in a constant."""
+    frames, count, words = outline.shape
+    features = np.empty((frames, 2, count + 1, words), np.float32)
+    energy = np.zeros((frames, 2, words), np.float32)
+    for t in range(frames):
+        for c in range(count):
+            earlier, later = outline[max(t - 1, 0), c], outline[min(t + 1, frames - 1), c]
+            for w in range(words):
+                features[t, 0, c, w] = outline[t, c, w]
+                energy[t, 0, w] += outline[t, c, w] ** 2
+            for w in range(words):
+                features[t, 1, c, w] = later[w] - earlier[w]
+                energy[t, 1, w] += (later[w] - earlier[w]) ** 2
+    constant = np.full((2, words), np.float32(1e-6))
+    for t in range(frames):
+        for part in range(2):
+            for w in range(words):
+                constant[part, w] += np.float32(stillness**2 / frames) * energy[t, part, w]
+    scale, root = np.empty(words, np.float32), np.sqrt(constant)
+    for t in range(frames):
+        for part, share in enumerate((1 - slope_share, slope_share)):
+            for w in range(words):
+                features[t, part, count, w] = root[part, w]
+                scale[w] = np.sqrt(np.float32(share) / (energy[t, part, w] + constant[part, w]))
+            for c in range(count + 1):
+                for w in range(words):
+                    features[t, part, c, w] *= scale[w]
+    return features.reshape(frames, -1, words)
 
 
 def _local_mean(values: FloatArray, weights: FloatArray) -> FloatArray:

@@ -95,8 +95,12 @@ def _bursts(
     weights = (background + loudness.max() * 1e-4 + np.finfo(np.float32).tiny) ** -0.5
     energy, floor = _without_clicks(power @ weights, hop_seconds), background @ weights
     excess = energy - floor
-    active = (excess > excess.max() * _ratio(-range_db)) & (energy > floor * _ratio(RISE_DB))
-    runs = _runs(active, bridge=round(CLOSURE_SECONDS / hop_seconds))
+    audible = (excess > excess.max() * _ratio(-2 * RANGE_DB)) & (energy > floor * _ratio(RISE_DB))
+    active, bridge = np.zeros_like(audible), round(CLOSURE_SECONDS / hop_seconds)
+    for sound in _runs(audible, bridge=bridge):  # a loud one must not trim a soft one
+        if (peak := excess[sound].max()) > excess.max() * _ratio(-range_db):
+            active[sound] = audible[sound] & (excess[sound] > peak * _ratio(-range_db))
+    runs = _runs(active, bridge=bridge)
     cut_off = [run for run in runs if run.start == 0 or run.stop == len(power)]
     runs = _lasting(runs, CLICK_SECONDS / hop_seconds) or _lasting(
         cut_off, CUT_OFF_SECONDS / hop_seconds

@@ -67,7 +67,7 @@ class Words(InnateHearing):
 
 
 def _innate(percept: Percept) -> Percept:
-    return Percept(percept.code[ROWS:], percept.variants)
+    return replace(percept, code=percept.code[ROWS:])
 
 
 def _embeddings(code: FloatArray) -> FloatArray:
