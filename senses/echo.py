@@ -13,8 +13,7 @@ FALL_SECONDS = 0.06
 DRY_DB_A_SECOND = 180  # under an echo, no sound dies away this fast
 LONGEST_DB_A_SECOND = 60  # an echo of one second
 RIPPLE_DB_A_SECOND = 25  # the fastest fall is this much faster than the echo's own
-ECHO_GAIN = 2.0  # its power, relative to the direct sound's
-TAIL_DB = 12  # so much of the echo's last fall is no part of the word
+ECHO_GAIN = 4.0  # its power, relative to the direct sound's
 REGIONS = 3  # of the spectrum, which all have to fall
 
 
@@ -30,12 +29,6 @@ def echo_decay(heard: Cochleagram) -> float | None:
     if fastest > DRY_DB_A_SECOND:
         return None
     return max(fastest - RIPPLE_DB_A_SECOND, LONGEST_DB_A_SECOND)
-
-
-def without_tail(heard: Cochleagram, decay: float) -> slice:
-    """The word's frames, less those in which only the echo sounds."""
-    span, tail = heard.span, round(TAIL_DB / decay / heard.settings.hop_seconds)
-    return slice(span.start, span.stop - min(tail, (span.stop - span.start) // 2))
 
 
 def echoed(power: FloatArray, durations: FloatArray, decay: float) -> FloatArray:

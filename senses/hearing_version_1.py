@@ -4,7 +4,7 @@ They answer for lessons that were not kept as examples, and must not change.
 """
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 import soxr
@@ -17,9 +17,8 @@ from senses.pretrained.speech_embedding import (
     FEATURES,
     SAMPLE_RATE,
     WINDOW_SECONDS,
-    embed,
+    embed_as_openwakeword,
     load_model,
-    silence,
 )
 from signals.voice_activity import find_bursts
 
@@ -44,6 +43,7 @@ OVERHANG_SECONDS = 0.15  # the first and last windows are centred this far outsi
 MARGIN_SECONDS = 0.1
 LONGEST_SECONDS = 8.0  # the model's buffer holds ten
 LEVEL = 3000  # RMS of the word, in 16-bit steps
+HISS = 200  # added to every word, so that a clean lesson and a noisy question sound alike
 FRAMES = 10
 ROWS = FRAMES * FEATURES // CHANNELS
 EMBEDDING_SHARE = 0.45
@@ -247,4 +247,13 @@ def _embed_word(heard: Cochleagram) -> FloatArray:
     before = min(MARGIN_SECONDS, heard.span.start * hop)
     after = len(word) / SAMPLE_RATE - before - min(heard.duration, LONGEST_SECONDS - before)
     padding = (WINDOW_SECONDS / 2 + OVERHANG_SECONDS - np.array([before, after])) * SAMPLE_RATE
-    return stretch(embed(np.pad(word, padding.astype(int))), FRAMES) - silence()
+    return stretch(_embed(np.pad(word, padding.astype(int))), FRAMES) - _silence()
+
+
+@cache
+def _silence() -> FloatArray:
+    return _embed(np.zeros(SAMPLE_RATE)).mean(0)
+
+
+def _embed(samples: FloatArray) -> FloatArray:
+    return embed_as_openwakeword(samples + np.random.default_rng(0).normal(0, HISS, len(samples)))

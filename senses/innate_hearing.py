@@ -10,7 +10,7 @@ from arrays import FloatArray, IntArray, rounded, unit
 from dtw import align, banded_costs, stretch
 from frontend import COCHLEA_SETTINGS, Cochleagram
 from senses import word_search
-from senses.echo import echo_decay, echoed, without_tail
+from senses.echo import echo_decay, echoed
 from senses.interface import Calibration, Encoder, Percept
 from senses.spectral_features import (
     CHANNELS,
@@ -26,16 +26,19 @@ HANDICAP = 1.02  # of every reading but the first: the word as it was heard is t
 NOISY_DB = 25  # a background nearer than this makes the word's ends uncertain
 CORE_DB = 15
 BURIED_SECONDS = 0.08
-BURIAL = 1.5  # of the background's power, since it is uneven
 CLEAR_DB = 29
 DOUBT_PER_DB = 0.015  # of background above that
-ECHO_HANDICAP = 1.15  # an echo blurs all words, and so brings them nearer
+ECHO_HANDICAP = 0.95  # an echo blurs all words, and so brings them nearer
 BAND_SHARE = 0.4  # of the word's length: how far DTW may stray from the diagonal
 STEP_PENALTY = 0.1
 SYLLABLE_SECONDS = 0.3  # the worst stretch of this length
-WORST_SHARE = 0.3  # has this much say, so that one wrong word spoils a phrase
-PART_PRIOR = -0.5  # log-odds against a part of the recording
-CUT_PRIOR = -0.5  # and against each of its ends that lies in no pause
+WORST_SHARE = 0.7  # has up to this much say, so that one wrong word spoils a phrase
+PACE_RATIO = 1.7  # a word may be this much longer or shorter than it was taught
+PACE_PENALTY = 0.5  # for each further factor of e
+CHANCE_PRIOR = 0.7  # log-odds against a part, for each factor of e in guesses times concepts
+MOST_CHANCES = 100
+CUT_PRIOR = 0.6  # and against each of its ends that lies in no pause
+LENGTH_PREFERENCE = 0.15  # an exponent: of two sure stretches, the longer wins
 SKETCH_FRAMES = 6
 COHORT = 6  # rivals
 
@@ -45,7 +48,6 @@ class EchoingWord(Percept):
     """A word that may have been heard through an echo."""
 
     decay: float = 0.0  # dB a second
-    trimmed: FloatArray | None = None  # the variants without the echo's tail
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,25 +105,28 @@ class InnateHearing(Encoder):
             readings = np.concatenate([readings, *others], axis=2)
         code = 10 * np.log10(readings[..., 0] + 1e-9)
         code[-1] = 10 * heard.duration
-        percept = Percept(rounded(code, 1), readings, span=heard.seconds, size=heard.duration)
-        if (decay := echo_decay(heard)) is None:
-            return percept
-        trimmed = self._readings(*channel_power(heard, without_tail(heard, decay)))
-        return EchoingWord(**vars(percept), decay=decay, trimmed=trimmed)
+        size = heard.duration**LENGTH_PREFERENCE
+        percept = Percept(rounded(code, 1), readings, span=heard.seconds, size=size)
+        decay = echo_decay(heard)
+        return EchoingWord(**vars(percept), decay=decay) if decay else percept
 
     def search(self, stimulus: Cochleagram, codes: Sequence[FloatArray]) -> list[Percept]:
         heard = stimulus.under(self.settings)
+        guesses = self.guesses(heard, codes)
+        chance = CHANCE_PRIOR * float(np.log(min(1 + len(guesses) * len(codes), MOST_CHANCES)))
         return [
             replace(
                 self.encode(heard.within(frames)),
-                log_prior=PART_PRIOR + CUT_PRIOR * word_search.cuts(frames, heard),
+                log_prior=-chance - CUT_PRIOR * word_search.cuts(frames, heard),
             )
-            for frames in self.guesses(heard, codes)
+            for frames in guesses
         ]
 
     def guesses(self, heard: Cochleagram, codes: Sequence[FloatArray]) -> list[slice]:
         """The frames in which one of these words might be; none in a lone word."""
-        durations = np.array([code[-1, 0] for code in codes]) / 10
+        if word_search.is_lone_word(heard):
+            return []
+        durations = np.array([_duration(code) for code in codes])
         fitting = np.flatnonzero(word_search.has_room(heard, durations))
         if not len(fitting):
             return []
@@ -135,10 +140,11 @@ class InnateHearing(Encoder):
     def compare(self, percept: Percept, codes: Sequence[FloatArray]) -> FloatArray:
         (power, durations), readings = _unpacked(codes), _variants(percept)
         costs = self._costs(_similarity(readings, power), durations)[0]
-        if isinstance(percept, EchoingWord) and percept.trimmed is not None:
-            similarity = _similarity(percept.trimmed, echoed(power, durations, percept.decay))
+        if isinstance(percept, EchoingWord):
+            similarity = _similarity(readings[..., :1].copy(), echoed(power, durations, percept.decay))
             costs = np.minimum(costs, ECHO_HANDICAP * self._costs(similarity, durations)[0])
-        return _doubt(readings) * costs + self.floor
+        pace = np.abs(np.log(durations / _duration(percept.code))) - np.log(PACE_RATIO)
+        return _doubt(readings) * costs * (1 + PACE_PENALTY * np.maximum(pace, 0)) + self.floor
 
     def merge(self, code: FloatArray, new: FloatArray, step: float) -> FloatArray:
         """Average the frames that DTW pairs, and their places in time as well."""
@@ -174,7 +180,8 @@ class InnateHearing(Encoder):
             band=round(BAND_SHARE * frames) if self.settings.use_dtw else 0,
             penalty=STEP_PENALTY,
         )
-        return np.abs(mean) ** (1 - WORST_SHARE) * worst**WORST_SHARE, best
+        share = WORST_SHARE * np.maximum(1 - SYLLABLE_SECONDS / durations, 0)
+        return np.abs(mean) ** (1 - share) * worst**share, best
 
     def _readings(self, power: FloatArray, noise: FloatArray) -> FloatArray:
         level = word_level(power)
@@ -206,7 +213,7 @@ def _similarity(readings: FloatArray, remembered: FloatArray) -> FloatArray:
 
     Memories are buried under the same background as the question, and so compare fairly.
     """
-    frames, count, noise = len(remembered), readings.shape[2], BURIAL * readings[-1, :, :1]
+    frames, count, noise = len(remembered), readings.shape[2], readings[-1, :, :1]
     rows = word_features(readings[:-1], noise).transpose(2, 0, 1).reshape(count * frames, -1)
     return (rows @ word_features(remembered, noise)).reshape(frames, count, frames, -1)
 
@@ -218,6 +225,10 @@ def _doubt(readings: FloatArray) -> float:
 
 def _background_db(readings: FloatArray) -> float:
     return 10 * float(np.log10(readings[-1, :, 0] + 1e-4).sum()) / CHANNELS
+
+
+def _duration(code: FloatArray) -> float:
+    return float(code[-1, 0]) / 10
 
 
 def _unpacked(codes: Sequence[FloatArray]) -> tuple[FloatArray, FloatArray]:

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from arrays import FloatArray
+from arrays import BoolArray, FloatArray
 from dtw import open_ended
 from frontend import Cochleagram
 from senses.spectral_features import stream_features, stream_stride
 
+LONE_WORD_SECONDS = 0.65  # one burst as short as this is not searched
 LEFTOVER_SECONDS = 0.2  # less than this beside a word is not another word
 LEFTOVER_SHARE = 0.35  # nor is less than this share of the word's own length
 SNAP_SECONDS = 0.12  # a word that starts or ends this near a pause reaches it
@@ -44,10 +45,14 @@ def extent(heard: Cochleagram) -> slice:
     return slice(heard.bursts[0].start, heard.bursts[-1].stop)
 
 
-def has_room(heard: Cochleagram, durations: FloatArray) -> FloatArray:
+def has_room(heard: Cochleagram, durations: FloatArray) -> BoolArray:
     """Whether the recording is long enough to hold more than a word of each duration."""
     leftover = _frames(extent(heard)) * heard.settings.hop_seconds - durations
     return leftover >= np.maximum(LEFTOVER_SECONDS, LEFTOVER_SHARE * durations)
+
+
+def is_lone_word(heard: Cochleagram) -> bool:
+    return len(heard.bursts) < 2 and heard.duration < LONE_WORD_SECONDS
 
 
 def matches(heard: Cochleagram, templates: FloatArray, durations: FloatArray) -> Iterator[slice]:

@@ -1,7 +1,8 @@
-"""Hearing with openWakeWord's speech embedding, joined with the innate cochlea."""
+"""Hearing with a pretrained speech embedding, joined with the innate cochlea."""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import soxr
@@ -9,7 +10,7 @@ import soxr
 from arrays import EPSILON, FloatArray, IntArray, rounded, unit
 from dtw import path_costs, stretch
 from frontend import Cochleagram
-from senses.innate_hearing import InnateHearing
+from senses.innate_hearing import CohortCalibration, InnateHearing
 from senses.interface import Percept
 from senses.pretrained.speech_embedding import (
     FEATURES,
@@ -17,23 +18,36 @@ from senses.pretrained.speech_embedding import (
     WINDOW_SECONDS,
     embed,
     load_model,
-    silence,
 )
 from senses.spectral_features import CHANNELS
 
-OVERHANG_SECONDS = 0.15  # the first and last windows are centred this far outside the word
+OVERHANG_SECONDS = 0.08  # the first and last windows are centred this far outside the word
 MARGIN_SECONDS = 0.1
-LONGEST_SECONDS = 8.0  # the model's buffer holds ten
-LEVEL = 3000  # RMS of the word, in 16-bit steps
+LEVEL = 0.1  # RMS of the word
+HISS = 0.002  # added to every word, so that a clean lesson and a noisy question sound alike
+MEAN_REMOVED = 0.5  # of a word's mean embedding, which tells of the speaker too
 FRAMES = 10
 ROWS = FRAMES * FEATURES // CHANNELS
-EMBEDDING_SHARE = 0.45
+EMBEDDING_SHARE = 0.55
 
 
 class Words(InnateHearing):
     """The code is the innate one, after ROWS rows that hold (FRAMES, FEATURES) embeddings."""
 
     name = "words"
+    calibration = CohortCalibration(
+        typical=0.19,
+        stranger=0.39,
+        bias=1.0,
+        slope=7.0,
+        spread=4.0,
+        background=3.0,
+        experience=0.5,
+        cohort=3.0,
+        crowd=2.0,
+        crowd_slope=4.0,
+        crowd_spread=-1.0,
+    )
 
     def prepare(self) -> None:
         load_model()
@@ -77,10 +91,18 @@ def _embeddings(code: FloatArray) -> FloatArray:
 def _embed_word(heard: Cochleagram) -> FloatArray:
     """(FRAMES, FEATURES), less what silence gives, which all words would share."""
     word = soxr.resample(heard.clip(MARGIN_SECONDS), heard.sound.sample_rate, SAMPLE_RATE)
-    word = word[: round(LONGEST_SECONDS * SAMPLE_RATE)]
     word = word * LEVEL / (np.sqrt(np.mean(heard.clip() ** 2)) + EPSILON)
-    hop = heard.settings.hop_seconds
-    before = min(MARGIN_SECONDS, heard.span.start * hop)
-    after = len(word) / SAMPLE_RATE - before - min(heard.duration, LONGEST_SECONDS - before)
+    before = min(MARGIN_SECONDS, heard.seconds[0])
+    after = len(word) / SAMPLE_RATE - before - heard.duration
     padding = (WINDOW_SECONDS / 2 + OVERHANG_SECONDS - np.array([before, after])) * SAMPLE_RATE
-    return stretch(embed(np.pad(word, padding.astype(int))), FRAMES) - silence()
+    embeddings = stretch(_embed(np.pad(word, padding.astype(int))), FRAMES) - _silence()
+    return embeddings - MEAN_REMOVED * embeddings.mean(0)
+
+
+@cache
+def _silence() -> FloatArray:
+    return _embed(np.zeros(SAMPLE_RATE)).mean(0)
+
+
+def _embed(samples: FloatArray) -> FloatArray:
+    return embed(samples + np.random.default_rng(0).normal(0, HISS, len(samples)))

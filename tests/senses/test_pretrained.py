@@ -58,7 +58,7 @@ def test_words_knows_a_word_in_another_voice(need, data, tmp_path):
 
 def test_a_missing_extra_gives_its_command_and_changes_nothing(teach, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyopen_wakeword", None)
-    speech_embedding.load_model.cache_clear()
+    speech_embedding._batch_model.cache_clear()
     brain = teach(Brain(), "ball")
     with pytest.raises(MissingExtraError, match=r"python run\.py install words"):
         brain.configure(hearing_encoder="words")
