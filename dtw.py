@@ -36,34 +36,31 @@ def path_costs(costs: FloatArray) -> FloatArray:
 
 
 def banded_costs(
-    similarity: FloatArray, handicaps: FloatArray, windows: IntArray, *, band: int, penalty: float
-) -> tuple[FloatArray, FloatArray, IntArray]:
+    similarity: FloatArray, windows: IntArray, *, band: int, penalty: float
+) -> tuple[FloatArray, FloatArray]:
     """Align the best of several readings with each of many templates, all of n frames.
 
     similarity is (template frames, readings, heard frames, templates), and a frame costs 1 less
     it. Paths keep within `band` frames of the diagonal, and a step off it costs `penalty` more.
-    Returns, for each template, the cost per frame; that of the path's worst stretch of
-    `windows` frames; and the reading, whose costs were multiplied by its handicap.
+    Returns, for each template, the cost per frame of the path and of its worst `windows` frames.
     """
     return _banded(
         np.ascontiguousarray(similarity, np.float32),
-        np.asarray(handicaps, np.float32),
         np.asarray(windows, np.int64),
         band,
         np.float32(penalty),
     )
 
 
-def open_ended(costs: FloatArray, pace: float, *, penalty: float) -> tuple[FloatArray, IntArray]:
+def open_ended(
+    costs: FloatArray, pace: float, *, penalty: float
+) -> tuple[FloatArray, IntArray, IntArray]:
     """Match a whole template anywhere in a stream, given (template, stream) frame costs.
 
     A template frame usually lasts `pace` stream frames; half or twice that costs `penalty`.
-    Returns, for each stream frame, the cost per frame of the best match that ends there, and
-    where that match starts.
+    Returns the cost per frame, the start and the stop of each match that beats its neighbours.
     """
-    steps = np.arange(int(pace / 2), int(2 * pace) + 2)
-    extra = penalty * (np.log2((steps + 0.5) / (pace + 0.5))) ** 2
-    return _open_ended(np.ascontiguousarray(costs, np.float32), steps, extra.astype(np.float32))
+    return _open_ended(np.ascontiguousarray(costs, np.float32), pace, penalty)
 
 
 def local_costs(costs: FloatArray, longest: int, *, penalty: float) -> FloatArray:
@@ -150,16 +147,16 @@ def _backtrack(costs: FloatArray) -> tuple[float, IntArray]:
 
 @compiled(fastmath=True)
 def _banded(
-    similarity: FloatArray, handicaps: FloatArray, windows: IntArray, band: int, penalty: np.float32
-) -> tuple[FloatArray, FloatArray, IntArray]:
+    similarity: FloatArray, windows: IntArray, band: int, penalty: np.float32
+) -> tuple[FloatArray, FloatArray]:
     n, readings, _, templates = similarity.shape
     totals = np.empty((readings, n + 1, n + 1, templates), np.float32)
     for reading in range(readings):
         _accumulate_banded(similarity, reading, band, penalty, totals[reading])
     mean, worst = np.empty(templates, np.float32), np.empty(templates, np.float32)
-    chosen, spent = np.zeros(templates, np.int64), np.zeros(2 * n + 1, np.float32)
+    spent = np.zeros(2 * n + 1, np.float32)
     for k in range(templates):
-        best = chosen[k] = np.argmin(totals[:, n, n, k] * handicaps)
+        best = np.argmin(totals[:, n, n, k])
         total, i, j = totals[best], n, n
         while i > 0 and j > 0:  # spent[i + j] is the cost of the path as far as (i, j)
             cost = 1 - similarity[i - 1, best, j - 1, k]
@@ -170,8 +167,8 @@ def _banded(
         width, most = 2 * min(max(windows[k], 1), n), np.float32(0)
         for start in range(2 * n + 1 - width):
             most = max(most, spent[start + width] - spent[start])
-        mean[k], worst[k] = handicaps[best] * spent[-1] / (2 * n), handicaps[best] * most / width
-    return mean, worst, chosen
+        mean[k], worst[k] = spent[-1] / (2 * n), most / width
+    return mean, worst
 
 
 @compiled(fastmath=True)
@@ -196,9 +193,11 @@ def _accumulate_banded(
 
 @compiled(fastmath=True)
 def _open_ended(
-    costs: FloatArray, steps: IntArray, extra: FloatArray
-) -> tuple[FloatArray, IntArray]:
+    costs: FloatArray, pace: float, penalty: float
+) -> tuple[FloatArray, IntArray, IntArray]:
     length = costs.shape[1]
+    steps = np.arange(int(pace / 2), int(2 * pace) + 2)
+    extra = (penalty * np.log2((steps + 0.5) / (pace + 0.5)) ** 2).astype(np.float32)
     total, starts = costs[0].copy(), np.arange(length).astype(np.int32)
     for row in costs[1:]:
         best, origin = np.full(length, UNREACHABLE), np.zeros(length, np.int32)
@@ -209,7 +208,10 @@ def _open_ended(
                 to_origin[t] = starts[t] if cost < to[t] else to_origin[t]
                 to[t] = min(cost, to[t])
         total, starts = best + row, origin
-    return total / np.float32(len(costs)), starts
+    is_best = total < UNREACHABLE / 2
+    is_best[1:] &= total[1:] < total[:-1]
+    is_best[:-1] &= total[:-1] <= total[1:]
+    return total[is_best] / len(costs), starts[is_best], np.flatnonzero(is_best) + 1
 
 
 @compiled(fastmath=True)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from numpy.lib.stride_tricks import as_strided, sliding_window_view
 
 from arrays import EPSILON, BoolArray, FloatArray, Span, decibels
 from config import Settings
@@ -150,11 +150,14 @@ def tonotopic_sheet(samples: FloatArray, settings: Settings) -> FloatArray:
     # Written out, because importing librosa or scipy.fft would slow the command's start.
     padded = np.zeros(len(samples) + size // 2 * 2, np.float32)
     padded[size // 2 :][: len(samples)] = samples
-    frames = sliding_window_view(padded, size)[:: hop_length(settings)]
+    hop, step = hop_length(settings), padded.itemsize
+    frames = as_strided(padded, (1 + (len(padded) - size) // hop, size), (hop * step, step))
     n_fft = 1 << (size - 1).bit_length()
-    spectrum = np.fft.rfft(frames * _window(size), n_fft)
+    windowed = np.zeros((len(frames), n_fft), np.float32)
+    np.multiply(frames, n_fft * _window(size), out=windowed[:, :size])
+    spectrum = np.fft.rfft(windowed, norm="forward")
     weights = _band_weights(band_tuple(settings), n_fft, settings.sample_rate)
-    return np.sqrt((spectrum.real**2 + spectrum.imag**2) @ weights)
+    return np.sqrt(np.abs(spectrum) ** 2 @ weights)
 
 
 def band_centres(settings: Settings) -> FloatArray:

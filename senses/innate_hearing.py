@@ -23,6 +23,7 @@ from signals.voice_activity import find_bursts
 
 TRACT_LENGTHS = (1.0, 0.9, 1.11)  # this speaker's formants, and others' relative to them
 HANDICAP = 1.02  # of every reading but the first: the word as it was heard is the likeliest
+PLAIN_MATCH = 0.2  # once a code is this near to it, no other reading is tried
 NOISY_DB = 25  # a background nearer than this makes the word's ends uncertain
 CORE_DB = 15
 BURIED_SECONDS = 0.08
@@ -139,10 +140,16 @@ class InnateHearing(Encoder):
 
     def compare(self, percept: Percept, codes: Sequence[FloatArray]) -> FloatArray:
         (power, durations), readings = _unpacked(codes), _variants(percept)
-        costs = self._costs(_similarity(readings, power), durations)[0]
-        if isinstance(percept, EchoingWord):
-            similarity = _similarity(readings[..., :1].copy(), echoed(power, durations, percept.decay))
-            costs = np.minimum(costs, ECHO_HANDICAP * self._costs(similarity, durations)[0])
+        heard, remembered = _features(readings[:-1], readings), _features(power, readings)
+        costs = self._costs(heard[..., :1], remembered, durations)
+        if costs.min() > PLAIN_MATCH:  # perhaps another speaker, a buried end or an echo
+            if heard.shape[2] > 1:
+                others = self._costs(heard[..., 1:], remembered, durations)
+                costs = np.minimum(costs, HANDICAP * others)
+            if isinstance(percept, EchoingWord):
+                in_room = _features(echoed(power, durations, percept.decay), readings)
+                others = self._costs(heard[..., :1], in_room, durations)
+                costs = np.minimum(costs, ECHO_HANDICAP * others)
         pace = np.abs(np.log(durations / _duration(percept.code))) - np.log(PACE_RATIO)
         return _doubt(readings) * costs * (1 + PACE_PENALTY * np.maximum(pace, 0)) + self.floor
 
@@ -164,24 +171,27 @@ class InnateHearing(Encoder):
 
     def _align(self, percept: Percept, code: FloatArray) -> tuple[FloatArray, IntArray]:
         """Always on innate codes, also in a subclass whose own are longer."""
-        power, durations = _unpacked([code])
-        similarity = _similarity(_variants(percept), power)
-        costs = 1 - similarity[:, self._costs(similarity, durations)[1][0], :, 0].T
+        (power, durations), readings = _unpacked([code]), _variants(percept)
+        heard, remembered = _features(readings[:-1], readings), _features(power, readings)
+        each = [self._costs(x, remembered, durations)[0] for x in np.dsplit(heard, heard.shape[2])]
+        costs = 1 - heard[..., np.argmin(each)] @ remembered[..., 0].T
         diagonal = np.column_stack(np.diag_indices(len(costs)))
         return costs, align(costs)[1] if self.settings.use_dtw else diagonal
 
-    def _costs(self, similarity: FloatArray, durations: FloatArray) -> tuple[FloatArray, IntArray]:
-        """For each code, the cost of its best reading, and which that is."""
-        frames, readings = similarity.shape[:2]
-        mean, worst, best = banded_costs(
-            similarity,
-            np.array([1, *[HANDICAP] * (readings - 1)]),
+    def _costs(
+        self, heard: FloatArray, remembered: FloatArray, durations: FloatArray
+    ) -> FloatArray:
+        """(codes,) of the best reading, given the features of readings and of codes."""
+        frames, features, readings = heard.shape
+        cosines = heard.transpose(2, 0, 1).reshape(-1, features) @ remembered
+        mean, worst = banded_costs(
+            cosines.reshape(frames, readings, frames, -1),
             (frames * SYLLABLE_SECONDS / durations).round().astype(int),
             band=round(BAND_SHARE * frames) if self.settings.use_dtw else 0,
             penalty=STEP_PENALTY,
         )
         share = WORST_SHARE * np.maximum(1 - SYLLABLE_SECONDS / durations, 0)
-        return np.abs(mean) ** (1 - share) * worst**share, best
+        return np.abs(mean) ** (1 - share) * worst**share
 
     def _readings(self, power: FloatArray, noise: FloatArray) -> FloatArray:
         level = word_level(power)
@@ -208,14 +218,9 @@ def _variants(percept: Percept) -> FloatArray:
     return np.pad(_unpacked([percept.code])[0], ((0, 1), (0, 0), (0, 0)))
 
 
-def _similarity(readings: FloatArray, remembered: FloatArray) -> FloatArray:
-    """(remembered frames, readings, heard frames, codes) cosines.
-
-    Memories are buried under the same background as the question, and so compare fairly.
-    """
-    frames, count, noise = len(remembered), readings.shape[2], readings[-1, :, :1]
-    rows = word_features(readings[:-1], noise).transpose(2, 0, 1).reshape(count * frames, -1)
-    return (rows @ word_features(remembered, noise)).reshape(frames, count, frames, -1)
+def _features(power: FloatArray, readings: FloatArray) -> FloatArray:
+    """Memories are buried under the same background as the question, and so compare fairly."""
+    return word_features(power, readings[-1, :, :1])
 
 
 def _doubt(readings: FloatArray) -> float:

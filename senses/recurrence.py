@@ -69,8 +69,14 @@ def shared_stretch(
         if word := _recurring_part(recordings[index], streams[index], others, small_talk):
             results.append(_found_in_all(word, index, recordings))
     enough = 1 + SUPPORT * (len(recordings) - 1)
-    supported = [shared for shared in results if len(shared.found) >= enough and _is_one_word(shared.distance, len(shared.found))]
-    return max(supported, key=lambda x: _seconds(x.found) * (FARTHEST_TAKE - x.distance), default=None)
+    supported = [
+        shared
+        for shared in results
+        if len(shared.found) >= enough and _is_one_word(shared.distance, len(shared.found))
+    ]
+    return max(
+        supported, key=lambda x: _seconds(x.found) * (FARTHEST_TAKE - x.distance), default=None
+    )
 
 
 def common_word(
@@ -93,13 +99,17 @@ def split_repeats(heard: Cochleagram) -> list[Cochleagram]:
         return [heard]
     groupings = [_pieces(heard, bursts, cuts) for cuts in _groupings(heard, bursts)]
     alike = [_alike(pieces) for pieces in groupings]
-    complete = [each for each, pieces in zip(alike, groupings, strict=True) if len(each[0]) == len(pieces)]
+    complete = [
+        each for each, pieces in zip(alike, groupings, strict=True) if len(each[0]) == len(pieces)
+    ]
     if complete:  # "red cup, red cup" is not four takes, even if "red" is rather like "cup"
         least = min(distance for _, distance in complete)
         return next(pieces for pieces, distance in complete if distance <= NARROWING_GAIN * least)
     if groupings and common_word(groupings[0]):  # sentences, each with the name in it
         return groupings[0]
-    most = max((pieces for pieces, _ in alike), key=_seconds, default=[])  # a cough or a false start beside the takes
+    most = max(
+        (pieces for pieces, _ in alike), key=_seconds, default=[]
+    )  # a cough or a false start beside the takes
     return most if groupings and _seconds(most) >= SUPPORT * _seconds(groupings[0]) else [heard]
 
 
@@ -121,13 +131,19 @@ def _recurring_part(
         for each in (SHORTEST_WORD_SECONDS, PROBE_SECONDS, LONGEST_WORD_SECONDS)
     )
     frames = first + stride * np.arange(len(stream))
-    sounding = np.any([(x.start <= frames) & (frames < x.stop) for x in heard.bursts or [heard.span]], 0)
+    sounding = np.any(
+        [(x.start <= frames) & (frames < x.stop) for x in heard.bursts or [heard.span]], 0
+    )
     probe, longest = min(probe, len(stream)), min(longest, len(stream))
 
     def costs_in(other: FloatArray) -> FloatArray:
-        return local_costs((1 - stream @ other.T) * sounding[:, None], longest, penalty=STEP_PENALTY)
+        return local_costs(
+            (1 - stream @ other.T) * sounding[:, None], longest, penalty=STEP_PENALTY
+        )
 
-    ranked = np.sort([costs_in(other) for other in others], axis=0)[: math.ceil(SUPPORT * len(others))]
+    ranked = np.sort([costs_in(other) for other in others], axis=0)[
+        : math.ceil(SUPPORT * len(others))
+    ]
     costs, lengths = (ranked.mean(0) + ranked[-1]) / 2, _stretch_sums(sounding, longest)
     probes = np.flatnonzero(lengths[: len(stream) - probe + 1, probe - 1] >= 0.8 * probe)
     if not len(probes) or longest < shortest:

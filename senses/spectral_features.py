@@ -20,7 +20,6 @@ CEPSTRA = 15
 LIFTER = np.array([0.5, *np.arange(1, CEPSTRA) ** 0.3], np.float32)
 # The loudness and the microphone's tilt go, but half of the rest stays: it is a short word's vowel.
 MEAN_REMOVED = np.array([1, 0.9, 0.9, *[0.5] * (CEPSTRA - 3)], np.float32)[:, None]
-SLOPE_FRAMES = 1  # on each side
 SLOPE_SHARE = 0.45  # of a frame's similarity
 STILLNESS = 0.5  # a constant feature, so that featureless frames resemble each other
 
@@ -49,7 +48,7 @@ def word_features(power: FloatArray, noise: FloatArray | float = 0.0) -> FloatAr
     """(frames, features, words) of whole words, all buried under one (CHANNELS, 1) background."""
     outline = _outline(power, noise)
     outline -= MEAN_REMOVED * outline.mean(0)
-    return _with_slopes(outline, SLOPE_SHARE, STILLNESS, SLOPE_FRAMES)
+    return _with_slopes(outline, SLOPE_SHARE, STILLNESS)
 
 
 def stream_features(heard: Cochleagram, frames: slice) -> FloatArray:
@@ -64,7 +63,7 @@ def stream_features(heard: Cochleagram, frames: slice) -> FloatArray:
     outline = _outline(power / level, noise / level)
     speech = np.minimum(loudness / level * 1000, 1)
     outline -= MEAN_REMOVED * _local_mean(outline, speech)
-    return _with_slopes(outline, SLOPE_SHARE, STILLNESS, 1)[..., 0]
+    return _with_slopes(outline, SLOPE_SHARE, STILLNESS)[..., 0]
 
 
 def stream_stride(heard: Cochleagram) -> int:
@@ -85,14 +84,14 @@ def _outline(power: FloatArray, noise: FloatArray | float) -> FloatArray:
 
 
 @compiled(fastmath=True, error_model="numpy")
-def _with_slopes(outline: FloatArray, slope_share: float, stillness: float, reach: int) -> FloatArray:
+def _with_slopes(outline: FloatArray, slope_share: float, stillness: float) -> FloatArray:
     """Cepstra and their slopes, each a vector of fixed length that ends in a constant."""
     frames, count, words = outline.shape
     features = np.empty((frames, 2, count + 1, words), np.float32)
     energy = np.zeros((frames, 2, words), np.float32)
     for t in range(frames):
         for c in range(count):
-            earlier, later = outline[max(t - reach, 0), c], outline[min(t + reach, frames - 1), c]
+            earlier, later = outline[max(t - 1, 0), c], outline[min(t + 1, frames - 1), c]
             for w in range(words):
                 features[t, 0, c, w] = outline[t, c, w]
                 energy[t, 0, w] += outline[t, c, w] ** 2

@@ -60,15 +60,13 @@ def matches(heard: Cochleagram, templates: FloatArray, durations: FloatArray) ->
     region, stride = extent(heard), stream_stride(heard)
     stream = np.ascontiguousarray(stream_features(heard, region).T)
     paces = durations / len(templates) / (stride * heard.settings.hop_seconds)
-    found = []
-    for template, pace in zip(templates.transpose(2, 0, 1).copy(), paces.tolist(), strict=True):
-        costs, starts = open_ended(1 - template @ stream, pace, penalty=PACE_PENALTY)
-        around = np.concatenate([[2], costs, [2]])
-        ends = np.flatnonzero((costs < around[:-2]) & (costs <= around[2:]))
-        found.append(np.column_stack([costs[ends], starts[ends], ends + 1]))
-    table = np.concatenate(found)
-    for row in table[:, 0].argsort():
-        start, stop = (region.start + stride * int(each) for each in table[row, 1:])
+    found = [
+        open_ended(1 - template @ stream, pace, penalty=PACE_PENALTY)
+        for template, pace in zip(templates.transpose(2, 0, 1).copy(), paces.tolist(), strict=True)
+    ]
+    costs, starts, stops = map(np.concatenate, zip(*found, strict=True))
+    for best in costs.argsort():
+        start, stop = (region.start + stride * int(each[best]) for each in (starts, stops))
         yield slice(start, min(stop, region.stop))
 
 
