@@ -21,8 +21,8 @@ from senses.spectral_features import (
 )
 from signals.voice_activity import find_bursts
 
-TRACT_LENGTHS = (1.0, 0.9, 1.11)  # this speaker's formants, and others' relative to them
-HANDICAP = 1.02  # of every reading but the first: the word as it was heard is the likeliest
+TRACT_LENGTHS = (1.0, 0.92, 1.09)  # this speaker's formants, and others' relative to them
+HANDICAP = 1.01  # of every reading but the first: the word as it was heard is the likeliest
 PLAIN_MATCH = 0.2  # once a code is this near to it, no other reading is tried
 NOISY_DB = 25  # a background nearer than this makes the word's ends uncertain
 CORE_DB = 15
@@ -32,8 +32,8 @@ DOUBT_PER_DB = 0.015  # of background above that
 ECHO_HANDICAP = 0.95  # an echo blurs all words, and so brings them nearer
 BAND_SHARE = 0.4  # of the word's length: how far DTW may stray from the diagonal
 STEP_PENALTY = 0.1
-SYLLABLE_SECONDS = 0.3  # the worst stretch of this length
-WORST_SHARE = 0.7  # has up to this much say, so that one wrong word spoils a phrase
+SYLLABLE_SECONDS = 0.35  # the worst stretch of this length
+WORST_SHARE = 0.8  # has up to this much say, so that one wrong word spoils a phrase
 PACE_RATIO = 1.7  # a word may be this much longer or shorter than it was taught
 PACE_PENALTY = 0.5  # for each further factor of e
 CHANCE_PRIOR = 0.7  # log-odds against a part, for each factor of e in guesses times concepts
@@ -60,14 +60,13 @@ class CohortCalibration(Calibration):
 
     cohort: float  # how far it is from its COHORT nearest rivals
     crowd: float  # and, times the share of them that exist: a constant,
-    crowd_slope: float  # how near it is,
-    crowd_spread: float  # and how much the concept varies
+    crowd_slope: float  # and how near it is
 
     def extended(self, features: FloatArray, distances: FloatArray) -> FloatArray:
         logs = np.log(distances / self.stranger)
         nearest = np.sort(logs)[: COHORT + 1]
         cohort = (nearest.sum() - np.minimum(logs, nearest[-1])) / COHORT
-        return np.column_stack([features, cohort, features[:, :3] * (len(nearest) - 1) / COHORT])
+        return np.column_stack([features, cohort, features[:, :2] * (len(nearest) - 1) / COHORT])
 
 
 class InnateHearing(Encoder):
@@ -85,17 +84,16 @@ class InnateHearing(Encoder):
     decimals = 1
     searches = True
     calibration: ClassVar[Calibration] = CohortCalibration(
-        typical=0.23,
-        stranger=0.37,
-        bias=1.0,
-        slope=8.1,
-        spread=6.1,
-        background=4.5,
+        typical=0.21,
+        stranger=0.35,
+        bias=2.1,
+        slope=9.8,
+        spread=3.6,
+        background=4.3,
         experience=0.5,
-        cohort=6.5,
-        crowd=2.2,
-        crowd_slope=5.7,
-        crowd_spread=-2.7,
+        cohort=5.8,
+        crowd=1.0,
+        crowd_slope=3.6,
     )
 
     def encode(self, stimulus: Cochleagram) -> Percept:

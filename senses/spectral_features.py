@@ -13,11 +13,11 @@ from frontend import Cochleagram, band_tuple, cepstra
 from signals.compiled import compiled
 
 CHANNELS = 24  # wide enough to blur the harmonics of the speaker's pitch
-RANGE_DB = 37  # below the word's level, all is equally silent
+RANGE_DB = 34  # below the word's level, all is equally silent
 MASKING = 0.005  # and so is what lies below this share of its own frame's power
 RESIDUE = 0.02  # of the power, which subtracting the background always leaves
-CEPSTRA = 15
-LIFTER = np.array([0.5, *np.arange(1, CEPSTRA) ** 0.3], np.float32)
+CEPSTRA = 14
+LIFTER = np.array([0.5, *np.arange(1, CEPSTRA) ** 0.35], np.float32)
 # The loudness and the microphone's tilt go, but half of the rest stays: it is a short word's vowel.
 MEAN_REMOVED = np.array([1, 0.9, 0.9, *[0.5] * (CEPSTRA - 3)], np.float32)[:, None]
 SLOPE_SHARE = 0.45  # of a frame's similarity
@@ -48,7 +48,7 @@ def word_features(power: FloatArray, noise: FloatArray | float = 0.0) -> FloatAr
     """(frames, features, words) of whole words, all buried under one (CHANNELS, 1) background."""
     outline = _outline(power, noise)
     outline -= MEAN_REMOVED * outline.mean(0)
-    return _with_slopes(outline, SLOPE_SHARE, STILLNESS)
+    return _with_slopes(outline)
 
 
 def stream_features(heard: Cochleagram, frames: slice) -> FloatArray:
@@ -63,7 +63,7 @@ def stream_features(heard: Cochleagram, frames: slice) -> FloatArray:
     outline = _outline(power / level, noise / level)
     speech = np.minimum(loudness / level * 1000, 1)
     outline -= MEAN_REMOVED * _local_mean(outline, speech)
-    return _with_slopes(outline, SLOPE_SHARE, STILLNESS)[..., 0]
+    return _with_slopes(outline)[..., 0]
 
 
 def stream_stride(heard: Cochleagram) -> int:
@@ -83,36 +83,40 @@ def _outline(power: FloatArray, noise: FloatArray | float) -> FloatArray:
     return _LIFTERED_DCT @ np.log(masked, out=masked)
 
 
-@compiled(fastmath=True, error_model="numpy")
-def _with_slopes(outline: FloatArray, slope_share: float, stillness: float) -> FloatArray:
-    """Cepstra and their slopes, each a vector of fixed length that ends in a constant."""
+@compiled(fastmath=True)
+def _with_slopes(outline: FloatArray) -> FloatArray:
+    """Cepstra and then their slopes, each part ending in a constant and of a fixed length."""
     frames, count, words = outline.shape
-    features = np.empty((frames, 2, count + 1, words), np.float32)
-    energy = np.zeros((frames, 2, words), np.float32)
+    features = np.zeros((frames, 2 * (count + 1), words), np.float32)
     for t in range(frames):
         for c in range(count):
             earlier, later = outline[max(t - 1, 0), c], outline[min(t + 1, frames - 1), c]
+            now, value, slope = outline[t, c], features[t, c], features[t, count + 1 + c]
             for w in range(words):
-                features[t, 0, c, w] = outline[t, c, w]
-                energy[t, 0, w] += outline[t, c, w] ** 2
-            for w in range(words):
-                features[t, 1, c, w] = later[w] - earlier[w]
-                energy[t, 1, w] += (later[w] - earlier[w]) ** 2
-    constant = np.full((2, words), np.float32(1e-6))
+                value[w], slope[w] = now[w], later[w] - earlier[w]
+    _normalise(features, 0, count, np.float32(1 - SLOPE_SHARE))
+    _normalise(features, count + 1, 2 * count + 1, np.float32(SLOPE_SHARE))
+    return features
+
+
+@compiled(fastmath=True, error_model="numpy")
+def _normalise(features: FloatArray, first: int, last: int, share: np.float32) -> None:
+    """Put the constant in row `last`, and give rows `first` to `last` this squared length."""
+    frames, _, words = features.shape
+    energy = np.zeros((frames, words), np.float32)
     for t in range(frames):
-        for part in range(2):
+        for c in range(first, last):
+            row, total = features[t, c], energy[t]
             for w in range(words):
-                constant[part, w] += np.float32(stillness**2 / frames) * energy[t, part, w]
-    scale, root = np.empty(words, np.float32), np.sqrt(constant)
+                total[w] += row[w] * row[w]
+    constant = np.float32(STILLNESS**2 / frames) * energy.sum(0) + np.float32(1e-6)
     for t in range(frames):
-        for part, share in enumerate((1 - slope_share, slope_share)):
+        scale = np.sqrt(share / (energy[t] + constant))
+        features[t, last] = np.sqrt(constant)
+        for c in range(first, last + 1):
+            row = features[t, c]
             for w in range(words):
-                features[t, part, count, w] = root[part, w]
-                scale[w] = np.sqrt(np.float32(share) / (energy[t, part, w] + constant[part, w]))
-            for c in range(count + 1):
-                for w in range(words):
-                    features[t, part, c, w] *= scale[w]
-    return features.reshape(frames, -1, words)
+                row[w] *= scale[w]
 
 
 def _local_mean(values: FloatArray, weights: FloatArray) -> FloatArray:

@@ -46,7 +46,6 @@ class Words(InnateHearing):
         cohort=3.0,
         crowd=2.0,
         crowd_slope=4.0,
-        crowd_spread=-1.0,
     )
 
     def prepare(self) -> None:
