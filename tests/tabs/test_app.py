@@ -1,16 +1,15 @@
 """The parts of the app that need no browser."""
 
 import socket
-import sys
 from types import SimpleNamespace
 
 import pytest
 
 from brain import Brain
 from config import Settings
-from errors import InputError, SettingsError
+from errors import InputError, MissingExtraError, SettingsError
 from multisensory_gui import launch
-from senses.pretrained import speech_embedding
+from senses.pretrained.words import Words
 from tabs import typed_readings
 from tabs.folder_upload import received_folder
 from tabs.memory_cards import PAGE_SIZE, Browsing, cards
@@ -90,9 +89,10 @@ def test_memory_comes_in_pages():
 
 
 def test_a_missing_extra_gives_its_command(monkeypatch):
-    monkeypatch.setitem(sys.modules, "pyopen_wakeword", None)
-    speech_embedding.load_model.cache_clear()
-    speech_embedding.silence.cache_clear()
-    brain = Brain(settings=Settings(seed=7861))  # and past any cached encoder
+    def prepare(encoder):
+        raise MissingExtraError.of("words")
+
+    monkeypatch.setattr(Words, "prepare", prepare)
+    brain = Brain()
     assert "python run.py install words" in switch_encoders(brain, "innate", "words")
     assert brain.settings.hearing_encoder == "innate"
