@@ -14,7 +14,7 @@ from typing import Any
 from msgspec.structs import replace
 
 import synthesis
-from arrays import FloatArray, Picture, Progress, no_progress
+from arrays import FloatArray, Picture, Progress, Region, no_progress
 from config import Settings
 from curiosity import Curiosity, appraise
 from errors import InputError
@@ -100,6 +100,14 @@ class Brain:
     def pictures(self, label: str) -> list[Picture]:
         """The kept pictures of a concept, oldest first."""
         return [unpack_picture(data, self.settings) for data in self._kept(label, VISION)]
+
+    def regions(self, label: str) -> list[Region | None]:
+        """What it takes to be the thing in each of `pictures(label)`."""
+        recogniser = self.recogniser()
+        recogniser.gallery(VISION)
+        concept = recogniser.memory.labels[self._known(recogniser.memory, label)]
+        kept = concept.senses.get(VISION, Impressions()).positives
+        return [each.view.region if each.view else None for each in kept]
 
     def recordings(self, label: str) -> list[Sound]:
         return [unpack_sound(data, self.settings) for data in self._kept(label, HEARING)]

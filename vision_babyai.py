@@ -6,9 +6,10 @@ from functools import cached_property, lru_cache
 import cv2
 import numpy as np
 
-from arrays import EPSILON, FloatArray, Picture, unit
+from arrays import EPSILON, FloatArray, Picture, Region, unit
 from config import Settings
 from signals.figure_ground import Figure, find_figure
+from signals.margins import inside_margins
 
 EYE_SETTINGS = ("dog_centre_sigma", "dog_surround_sigma", "gabor_scales", "num_orient")
 FOVEA = 64  # pixels a side
@@ -25,6 +26,14 @@ class Sight:
 
     picture: Picture
     settings: Settings
+    cued: Region | None = None  # where a cue cut it out of a larger picture
+
+    @cached_property
+    def without_margins(self) -> "Sight | None":
+        """What lies inside a plain border or between bars; None if it has neither."""
+        left, top, right, bottom = inside_margins(self.picture)
+        inside = np.ascontiguousarray(self.picture[top:bottom, left:right])
+        return None if inside.shape == self.picture.shape else Sight(inside, self.settings)
 
     @cached_property
     def figure(self) -> Figure:
@@ -91,7 +100,7 @@ class Sight:
         """The same picture as an eye with other settings sees it."""
         if all(getattr(settings, key) == getattr(self.settings, key) for key in EYE_SETTINGS):
             return self
-        return Sight(self.picture, settings)
+        return Sight(self.picture, settings, self.cued)
 
 
 def luminance(picture: Picture) -> FloatArray:

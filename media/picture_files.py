@@ -4,6 +4,7 @@ import io
 import warnings
 from contextlib import suppress
 
+import cv2
 import numpy as np
 from PIL import Image, ImageOps
 
@@ -14,6 +15,7 @@ from media.file_formats import damaged, require_format
 from media.picture_readers import open_picture
 
 REDUCING_GAP = 2  # coarse, quick shrinking stops at this multiple of the final size
+SLIGHT_SHRINK = 1.3  # up to this factor, interpolation does as well as a slower filter
 OVERSHOOT = 0.1  # filters leave float pixels a little outside their range
 WHITE, GREY = (255, 255, 255), (96, 96, 96)  # black details still show against this grey
 PALE = 235  # a colour with no channel below this is lost against white
@@ -142,6 +144,8 @@ def _fit(size: tuple[int, int], longest_side: int) -> tuple[int, int]:
 def _resize(image: Image.Image, size: tuple[int, int]) -> Image.Image:
     if size == image.size:
         return image
+    if image.mode == "RGB" and image.width <= SLIGHT_SHRINK * size[0]:  # a webcam's frame
+        return Image.fromarray(cv2.resize(np.asarray(image), size))
     return image.resize(size, Image.Resampling.BICUBIC, reducing_gap=REDUCING_GAP)
 
 

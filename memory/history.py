@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import msgspec
+import numpy as np
 from msgspec.structs import replace
 
 from errors import InputError
@@ -16,9 +18,11 @@ class Change:
 
     def undone(self, memory: Memory) -> Memory:
         old, new = self.before.labels, self.after.labels
-        touched = {label for label in old | new if old.get(label) is not new.get(label)}
-        for label in touched:
-            if _concept(memory, label) is not _concept(self.after, label):
+        touched = set()
+        for label in (label for label in old | new if old.get(label) is not new.get(label)):
+            if _taught_alike(_concept(memory, label), _concept(self.after, label)):
+                touched.add(label)
+            elif not _taught_alike(old.get(label), new.get(label)):
                 raise InputError(f"I cannot undo {self.description}: “{label}” has changed since.")
         labels = {label: old[label] for label in old if label in touched or label in memory.labels}
         labels |= {label: each for label, each in memory.labels.items() if label not in touched}
@@ -34,3 +38,18 @@ class Change:
 
 def _concept(memory: Memory, label: str) -> Concept | None:
     return memory.labels.get(memory.find(label) or label)
+
+
+def _taught_alike(first: Concept | None, second: Concept | None) -> bool:
+    """Whether they differ at most in their views, which other concepts' lessons may revise."""
+    if first is None or second is None or first is second:
+        return first is second
+    return _without_views(first) == _without_views(second)
+
+
+def _without_views(concept: Concept) -> bytes:
+    senses = {
+        sense: replace(own, examples=tuple(replace(each, view=None) for each in own.examples))
+        for sense, own in concept.senses.items()
+    }
+    return msgspec.msgpack.encode(replace(concept, senses=senses), enc_hook=np.ndarray.tolist)

@@ -11,10 +11,13 @@ from msgspec.structs import replace
 
 from config import Settings
 from memory import prototypes, recordings
+from memory.pictures import with_unkept
 from memory.records import Example, Impressions, Role, Trace
-from senses import HEARING, Encoder, Percept
+from senses import HEARING, VISION, Encoder, Percept
 from senses.encoders import chosen_encoder, recorded_encoder
 from senses.stimuli import pack, unpack
+
+ROOMS = 2  # pictures of the room without it that a concept keeps
 
 
 def active_traces(impressions: Impressions, encoder: Encoder) -> list[Trace]:
@@ -69,12 +72,14 @@ def absorb(
     now: float,
     settings: Settings,
     imitation: float = 1.0,
+    background: bool = False,
 ) -> Impressions:
     """Learn one example or counter-example, and keep it if the settings allow."""
     kept, serial = settings.keep_examples, impressions.serial + 1
     span = recordings.kept_span(stimulus, settings) if sense == HEARING else None
     data = pack(sense, stimulus) if kept else b""
-    example = Example(serial, role, weight, now, data, span, imitation)
+    cued = sense == VISION and stimulus.cued is not None
+    example = Example(serial, role, weight, now, data, span, imitation, None, cued, background)
     examples = _bounded(impressions.examples, example, settings) if kept else impressions.examples
     count = impressions.count + (role != "rejected")
     impressions = replace(impressions, count=count, serial=serial, examples=examples)
@@ -115,7 +120,8 @@ def joined(first: Impressions, second: Impressions, sense: str, settings: Settin
         if len(pair) == 2:
             pair = [prototypes.joined(pair[0], pair[1], encoder, settings)]
         traces += [replace(trace, serial=len(ordered)) for trace in pair]
-    return Impressions(first.count + second.count, len(ordered), tuple(traces), examples)
+    both = Impressions(first.count + second.count, len(ordered), tuple(traces), examples)
+    return with_unkept(both, first.views + second.views, settings)
 
 
 def _applied(
@@ -149,6 +155,12 @@ def _with_trace(impressions: Impressions, new: Trace) -> Impressions:
     )
 
 
+def _kind(example: Example) -> str:
+    if example.role != "rejected":
+        return "example"
+    return "room" if example.background else "rejection"
+
+
 def _bounded(
     examples: tuple[Example, ...], new: Example, settings: Settings
 ) -> tuple[Example, ...]:
@@ -158,7 +170,8 @@ def _bounded(
     if rejecting:
         twins = [each for each in twins if each.role == "rejected"]
     others = [each for each in examples if each not in twins]
-    rivals = [each for each in others if (each.role == "rejected") == rejecting]
-    if len(rivals) >= (settings.max_rejections if rejecting else settings.max_examples):
+    rivals = [each for each in others if _kind(each) == _kind(new)]
+    limits = {"example": settings.max_examples, "rejection": settings.max_rejections, "room": ROOMS}
+    if len(rivals) >= limits[_kind(new)]:
         others.remove(min(rivals, key=lambda example: example.weight))
     return (*others, replace(new, weight=max(each.weight for each in (new, *twins))))

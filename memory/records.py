@@ -15,6 +15,7 @@ from config import HearingEncoder, VisionEncoder
 from errors import UnknownConceptError
 from media.labels import key
 from senses import HEARING, VISION, EncoderId
+from senses.search.views import View
 from signals.surprise import TERMS
 from speech.articulation import Word
 from speech.speech_controls import Tuning
@@ -63,6 +64,9 @@ class Example(Record, frozen=True):
     data: bytes  # JPEG, FLAC, or little-endian float32 readings
     span: tuple[Seconds, Seconds] | None = None  # of the word in a recording, once it is found
     imitation: Annotated[float, Rule(ge=0, le=1)] = 1.0  # the share of `weight` that speech gets
+    view: View | None = None  # of the thing in a picture, once it is found
+    cued: bool = False  # the teacher cut this picture out of a larger one
+    background: bool = False  # this rejected picture is the room without the thing
 
 
 class Impressions(Record, frozen=True):
@@ -72,6 +76,7 @@ class Impressions(Record, frozen=True):
     serial: Tally = 0  # of the latest lesson
     traces: tuple[Trace, ...] = ()
     examples: tuple[Example, ...] = ()
+    views: tuple[View, ...] = ()  # of the pictures that were not kept
 
     @property
     def positives(self) -> list[Example]:

@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from arrays import FloatArray, Span
+from arrays import FloatArray, Region, Span
 from config import Settings
 from errors import MissingExtraError, SettingsError
 from memory import Memory, Trace, prototypes
@@ -35,9 +35,15 @@ _sketches: WeakKeyDictionary[Trace, FloatArray] = WeakKeyDictionary()
 @dataclass(frozen=True)
 class Match:
     distance: float
-    evidence: float  # log-odds
+    support: float  # log-odds, before any counter-example is heeded
     rejected: bool = False  # it is nearer to a counter-example
     span: Span | None = None  # where in a recording
+    region: Region | None = None  # and in a picture
+    ceiling: float = math.inf  # what the counter-examples allow
+
+    @property
+    def evidence(self) -> float:
+        return min(self.support, self.ceiling)
 
 
 def evidence_features(
@@ -159,7 +165,7 @@ class Shelf:
             return Match(distance, evidence, span=percept.span)
         counter = self.encoder.compare(percept, trace.rejected).min()
         ceiling = float(REJECTION_SLOPE * np.log(counter / distance) - REJECTION_MARGIN)
-        return Match(distance, min(evidence, ceiling), bool(counter <= distance), percept.span)
+        return Match(distance, evidence, bool(counter <= distance), percept.span, ceiling=ceiling)
 
     @cached_property
     def _index(self) -> tuple[FloatArray, list[int]]:

@@ -9,10 +9,11 @@ from arrays import Progress, Span, no_progress
 from config import CALIBRATED_TEMPERATURE, Settings
 from errors import InputError
 from frontend import Cochleagram
-from memory import Memory
+from memory import Memory, pictures
 from memory.impressions import is_stale, rebuilt
 from recognition.answers import Answer, Opinion
 from recognition.evidence import Gallery, Match
+from recognition.visual_search import SightGallery
 from senses import HEARING, VISION
 from senses.encoders import chosen_encoder
 from senses.stimuli import Stimuli
@@ -39,10 +40,15 @@ def decide(logits: Mapping[str, float], settings: Settings) -> Opinion:
     )
 
 
+def _closest(matches: Mapping[str, Match], opinion: Opinion) -> Match | None:
+    """One sense's match of the closest concept, or its own best if that concept lacks the sense."""
+    own_best = max(matches.values(), key=lambda match: match.evidence, default=None)
+    return matches.get(opinion.best or "", own_best)
+
+
 def _span(heard: Cochleagram, matches: Mapping[str, Match], opinion: Opinion) -> Span:
     """Where the closest concept was heard; all of the sound if none was searched for."""
-    closest = max(matches.values(), key=lambda match: match.evidence, default=None)
-    match = matches.get(opinion.best or "", closest)
+    match = _closest(matches, opinion)
     return match.span if match and match.span else heard.seconds
 
 
@@ -59,7 +65,11 @@ class Recogniser:
         with self._lock:
             if sense not in self._galleries:
                 self._rebuild(sense, progress)
-                self._galleries[sense] = Gallery(self.memory, sense, self.settings)
+                self._galleries[sense] = (
+                    SightGallery(self.memory, self.settings)
+                    if sense == VISION
+                    else Gallery(self.memory, sense, self.settings)
+                )
             return self._galleries[sense]
 
     def settings_with(
@@ -80,6 +90,7 @@ class Recogniser:
         matches = {sense: each.weigh(stimuli[sense], wanted) for sense, each in galleries.items()}
         logits = self._logits(matches)
         opinion = decide(logits, settings)
+        seen = _closest(matches.get(VISION, {}), opinion)
         return Answer(
             **vars(opinion),
             threshold=settings.tau_threshold,
@@ -88,6 +99,7 @@ class Recogniser:
             logits=logits,
             distances={s: {k: m.distance for k, m in own.items()} for s, own in matches.items()},
             notes=self._notes(stimuli),
+            region=seen.region if seen else None,
             span=_span(stimuli[HEARING], matches[HEARING], opinion) if HEARING in stimuli else None,
         )
 
@@ -110,19 +122,25 @@ class Recogniser:
     def _rebuild(self, sense: str, progress: Progress) -> None:
         encoder = chosen_encoder(sense, self.settings)
         encoder.prepare()
-        taught = self.memory.in_sense(sense)
+        taught, settings = self.memory.in_sense(sense), self.settings
         stale = [label for label, impressions in taught.items() if is_stale(impressions, encoder)]
         for done, label in enumerate(stale):
             progress(done / len(stale), f"Rebuilding {label} for the {encoder.name} encoder")
             fresh = rebuilt(taught[label], sense, self.settings)
             concept = self.memory.labels[label].with_sense(sense, fresh)
             self.memory = self.memory.with_concept(label, concept)
+        unseen = [
+            x for x in taught if sense == VISION and pictures.lacks_views(taught[x], settings)
+        ]
+        for done, label in enumerate(unseen):
+            progress(done / len(unseen), f"Finding {label} in its pictures")
+            self.memory = pictures.revised(self.memory, label, settings)
 
     def _notes(self, stimuli: Stimuli) -> tuple[str, ...]:
         galleries = [(self._galleries[sense], stimulus) for sense, stimulus in stimuli.items()]
         notes = [note for gallery, _ in galleries for note in gallery.notes]
-        percepts = [shelf.encoder.perceive(x) for each, x in galleries for shelf in each.shelves]
-        return (*notes, *(percept.note for percept in percepts if percept.note))
+        remarks = [shelf.encoder.note(x) for each, x in galleries for shelf in each.shelves]
+        return (*notes, *filter(None, remarks))
 
     def _check_taught(self, galleries: dict[str, Gallery]) -> None:
         for sense, gallery in galleries.items():

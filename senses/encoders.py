@@ -7,7 +7,7 @@ from errors import SettingsError
 from senses.added_senses import AddedSense
 from senses.hearing_version_1 import InnateHearingVersion1, WordsVersion1
 from senses.innate_hearing import InnateHearing
-from senses.innate_vision import InnateVision
+from senses.innate_vision import InnateVision, InnateVisionVersion1
 from senses.interface import HEARING, VISION, Encoder, EncoderId
 from senses.pretrained.faces import Faces
 from senses.pretrained.onnx_model import OnnxModel
@@ -16,7 +16,7 @@ from senses.thesis_senses import ThesisHearing, ThesisVision
 
 # Today's version of a name comes first. An earlier one answers for lessons that were not kept.
 _KINDS: dict[str, tuple[type[Encoder], ...]] = {
-    VISION: (InnateVision, ThesisVision, Faces, OnnxModel),
+    VISION: (InnateVision, ThesisVision, Faces, OnnxModel, InnateVisionVersion1),
     HEARING: (InnateHearing, ThesisHearing, Words, InnateHearingVersion1, WordsVersion1),
 }
 
@@ -39,6 +39,12 @@ def recorded_encoder(sense: str, identity: EncoderId, settings: Settings) -> Enc
     chosen = chosen_encoder(sense, settings)
     # The chosen one has already encoded the stimulus.
     return chosen if type(chosen) is kind and chosen.identity == identity else encoder
+
+
+def searching_eye(settings: Settings) -> InnateVision | None:
+    """The chosen encoder of pictures, if it searches them."""
+    encoder = chosen_encoder(VISION, settings)
+    return encoder if isinstance(encoder, InnateVision) else None
 
 
 def _kind(sense: str, name: str, version: int | None = None) -> type[Encoder]:

@@ -1,12 +1,21 @@
-"""The default sense of sight: pooled V1 energy for shape, and the colours of the figure."""
+"""The default sense of sight.
+
+Its code is for a picture of one thing alone: pooled V1 energy for shape, and the figure's colours.
+Things in a scene are found by `senses.search`, which a subclass may add to.
+"""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cache
+from typing import ClassVar
 
 import numpy as np
 
 from arrays import FloatArray, rounded, unit
 from senses.interface import Calibration, Encoder, Percept
+from senses.search.findings import Finding
+from senses.search.scene import Scene
+from senses.search.views import View
 from vision_babyai import EYE_SETTINGS, FOVEA, HUES, SHADES, Sight
 
 GRID = 6  # pooling cells a side
@@ -21,19 +30,50 @@ COLOUR_CELLS = HUES * SHADES * HUES
 SCALE = 10_000  # codes are whole numbers, which keeps brain.json small
 
 
+@dataclass(frozen=True, kw_only=True)
+class SearchCalibration:
+    """How findings become evidence. benchmarks/fit_search.py fits both."""
+
+    search: tuple[float, ...]  # one weight for each of `visual_search.search_features`
+    with_whole: tuple[float, float, float]  # of 1, that evidence, and the whole picture's
+
+
 class InnateVision(Encoder):
     """The code is shape (channels x GRID x GRID), colour cells, then colourfulness."""
 
     name = "innate"
+    version = 2
+    finds_things = True
+    ignores_margins: ClassVar[bool] = True
     depends_on = EYE_SETTINGS
     floor = 0.03
     decimals = 0
     calibration = Calibration(
         typical=0.11, stranger=0.35, bias=4.1, slope=7.7, spread=1.5, background=4.1, experience=1.4
     )
+    search_calibration: ClassVar[SearchCalibration] = SearchCalibration(
+        search=(0.95, 1.00, -1.04, -3.91, 1.26, -0.21, 2.96, -0.82, -0.21, 1.95), with_whole=(0.34, 0.37, 0.99)
+    )
+
+    def has_seen(self, view: View) -> bool:
+        """Whether a view holds all that `enriched` would add."""
+        return True
+
+    def enriched(self, view: View, scene: Scene) -> View:
+        """A new view, with whatever this encoder adds to it."""
+        return view
+
+    def reviewed(self, finding: Finding, views: Sequence[View]) -> Finding:
+        """A finding of the concept with these views, with whatever this encoder adds to it."""
+        return finding
+
+    def note(self, stimulus: Sight) -> str | None:
+        return None  # without encoding: a cluttered picture needs no code
 
     def encode(self, stimulus: Sight) -> Percept:
         sight = stimulus.under(self.settings)
+        if self.ignores_margins:
+            sight = sight.without_margins or sight
         shapes = _shapes(sight)
         code = np.concatenate([shapes[0], np.sqrt(sight.colours.ravel()), [sight.colourfulness]])
         return Percept(rounded(SCALE * code, self.decimals), shapes)
@@ -78,6 +118,14 @@ class InnateVision(Encoder):
         variants, shape = _variants(percept), _parts(code)[0]
         squares = (variants[(variants @ shape).argmax()] - shape) ** 2
         return squares.reshape(-1, GRID, GRID).sum(0) / 2
+
+
+class InnateVisionVersion1(InnateVision):
+    """It answers for lessons that were taught to it and not kept."""
+
+    version = 1
+    finds_things = False
+    ignores_margins = False
 
 
 def _shapes(sight: Sight) -> FloatArray:

@@ -76,7 +76,8 @@ class Encoder(ABC):
     depends_on: ClassVar[tuple[str, ...]] = ()  # the settings that shape its codes
     floor: ClassVar[float] = 0.01  # the distance of a code from itself; it keeps logarithms finite
     decimals: ClassVar[int] = 4  # of a code in brain.json
-    searches: ClassVar[bool] = False  # whether a concept may be only a part of a stimulus
+    searches: ClassVar[bool] = False  # whether a concept may be only a part of a recording
+    finds_things: ClassVar[bool] = False  # whether `senses.search` looks for it in a picture
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
@@ -98,6 +99,14 @@ class Encoder(ABC):
         if (percept := self._percepts.get(stimulus)) is None:
             percept = self._percepts[stimulus] = self.encode(stimulus)
         return percept
+
+    def note(self, stimulus: Any) -> str | None:
+        """What the teacher should know about how it took this stimulus."""
+        return self.perceive(stimulus).note
+
+    def settles(self, stimulus: Any, codes: Sequence[FloatArray]) -> list[int]:
+        """The codes whose distance alone decides, though it `finds_things`."""
+        return []
 
     def search(self, stimulus: Any, codes: Sequence[FloatArray]) -> list[Percept]:
         """The parts of the stimulus in which one of these codes might be, if it `searches`."""

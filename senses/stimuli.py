@@ -18,7 +18,7 @@ from media import labels
 from media.file_formats import FilePath
 from media.readings import as_vector, parse_reading, read_table
 from senses.interface import HEARING, VISION
-from signals.cue import Cue, attend
+from signals.cue import Cue, attend, cued_region
 from vision_babyai import Sight
 
 Image = media.ImageSource | Sight
@@ -36,9 +36,12 @@ CLIP_MARGIN_SECONDS = 0.2  # enough for the background to be heard again
 def look(image: Image, settings: Settings, cue: Cue | None = None) -> Sight:
     if isinstance(image, Sight):
         return image.under(settings) if cue is None else look(image.picture, settings, cue)
-    if cue is not None:
-        image = attend(media.load_picture(image, settings.replace(img_target_w=SCENE_SIDE)), cue)
-    return Sight(media.load_picture(image, settings), settings)
+    if cue is None:
+        return Sight(media.load_picture(image, settings), settings)
+    scene = media.load_picture(image, settings.replace(img_target_w=SCENE_SIDE))
+    left, top, right, bottom = cued_region(scene, cue).tolist()
+    part = attend(scene, (left, top, right, bottom))
+    return Sight(media.load_picture(part, settings), settings, (left, top, right, bottom))
 
 
 def listen(voice: Voice, settings: Settings) -> Cochleagram:

@@ -42,7 +42,7 @@ def _around(picture: Picture, point: FloatArray) -> FloatArray:
     boxes = np.array([box for half in halves if (box := _thing(picture, point, half)) is not None])
     if not len(boxes):
         return np.tile(point, 2) + SPOTLIGHT * min(picture.shape[:2]) * np.array([-1, -1, 1, 1])
-    support = _overlaps(boxes).sum(1) + 0.1 * np.arange(len(boxes))
+    support = box_overlaps(boxes).sum(1) + 0.1 * np.arange(len(boxes))
     box = boxes[support.argmax()]
     return box + MARGIN * (box[2:] - box[:2]).max() * np.array([-1, -1, 1, 1])
 
@@ -67,7 +67,7 @@ def _thing(picture: Picture, point: FloatArray, half: float) -> FloatArray | Non
     return np.concatenate([low, high])
 
 
-def _overlaps(boxes: FloatArray) -> FloatArray:
+def box_overlaps(boxes: FloatArray) -> FloatArray:
     """(boxes, boxes) intersection over union."""
     low, high = boxes[:, :2], boxes[:, 2:]
     sides = np.minimum(high[:, None], high) - np.maximum(low[:, None], low)

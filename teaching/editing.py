@@ -4,7 +4,7 @@ from msgspec.structs import replace
 
 from config import Settings
 from errors import InputError
-from memory import Concept, Impressions, Memory, impressions
+from memory import Concept, Impressions, Memory, impressions, pictures
 from senses import HEARING, VISION
 from teaching.conflicts import Conflict
 from teaching.learning import reject
@@ -24,7 +24,7 @@ def merge(memory: Memory, source: str, target: str, settings: Settings) -> Memor
     if source == target:
         raise InputError(f'"{source}" cannot be merged with itself. Choose another concept.')
     concept = merged(memory.labels[target], memory.labels[source], settings)
-    return memory.without(source).with_concept(target, concept)
+    return pictures.revised(memory.without(source).with_concept(target, concept), target, settings)
 
 
 def adopt(memory: Memory, other: Memory, settings: Settings) -> Memory:
@@ -72,7 +72,10 @@ def remove_example(
     concept = replace(concept, senses=senses)
     if sense == HEARING:
         concept = after_removal(memory.with_concept(label, concept), label, settings)
-    return memory.with_concept(label, concept) if senses else memory.without(label)
+    if not senses:
+        return memory.without(label)
+    memory = memory.with_concept(label, concept)
+    return pictures.revised(memory, label, settings) if sense == VISION else memory
 
 
 def resolve(

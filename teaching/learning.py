@@ -1,15 +1,17 @@
 """A lesson: curiosity, the gates and dopamine decide how far it moves synapses and prototypes."""
 
+import dataclasses
 from collections import Counter
 from dataclasses import dataclass, field
 
 from msgspec.structs import replace
 
+from arrays import Picture, Region
 from config import Settings
 from curiosity import Curiosity, appraise, dopamine, habituate
 from errors import InputError
 from frontend import Cochleagram
-from memory import Concept, Impressions, Memory, Role, prototypes
+from memory import Concept, Impressions, Memory, Role, pictures, prototypes
 from memory.associations import agreement, associate
 from memory.impressions import absorb, own_trace, rebuilt
 from memory.plasticity import learn_utterance, synapses_at
@@ -17,8 +19,9 @@ from recognition.answers import counted, noun
 from senses import HEARING, VISION
 from senses.encoders import chosen_encoder
 from senses.stimuli import Stimuli
-from teaching import takes
+from teaching import frames, takes
 from teaching.conflicts import Conflict
+from vision_babyai import Sight
 
 STRENGTH_GAIN = 0.35  # the share of what is missing that an ordinary lesson restores
 LEAST_WEIGHT = 0.01
@@ -36,6 +39,8 @@ class Learnt:
     dopamine: float
     curiosity: Curiosity | None = field(repr=False)  # of a recording
     note: str | None = None
+    picture: Picture | None = field(default=None, repr=False)
+    region: Region | None = None  # what it took to be the thing in that picture
 
     @property
     def imitation(self) -> float:
@@ -82,7 +87,8 @@ def teach(
     Without `imitate` it does not learn to say the word, which is most of a spoken lesson's work.
     """
     is_new = label not in memory.labels
-    memory, rounds, notes = takes.prepared(memory, label, rounds, settings)
+    rounds, backgrounds, frame_notes = frames.prepared(memory, label, rounds, settings)
+    memory, rounds, take_notes = takes.prepared(memory, label, rounds, settings)
     examples: list[Learnt] = []
     for stimuli in rounds:
         memory, learnt = _teach_round(memory, label, stimuli, role, now, settings)
@@ -92,7 +98,14 @@ def teach(
             weight = spoken.weight * spoken.imitation
             concept = takes.imitated(memory.labels[label], stimuli[HEARING], weight, settings)
             memory = memory.with_concept(label, concept)
-    return memory, Lesson(label, role, is_new, tuple(examples), notes=notes)
+    notes = [*frame_notes, *take_notes]
+    if sights := [stimuli[VISION] for stimuli in rounds if VISION in stimuli]:
+        memory = _with_backgrounds(memory, label, backgrounds, now, settings)
+        memory = pictures.after_lesson(memory, label, sights, settings, backgrounds=backgrounds)
+        seen = memory.labels[label].senses[VISION]
+        examples = _with_regions(examples, sights, pictures.regions_of(seen, sights, settings))
+        notes += frames.advice(seen)
+    return memory, Lesson(label, role, is_new, tuple(examples), notes=tuple(notes))
 
 
 def reject(
@@ -111,7 +124,35 @@ def reject(
             stimulus = takes.mistaken(stimulus, old, settings)
         new = absorb(old, sense, stimulus, role="rejected", weight=1.0, now=now, settings=settings)
         concept = concept.with_sense(sense, new)
-    return memory.with_concept(label, concept)
+    sights = [stimulus for sense, stimulus in stimuli if sense == VISION]
+    return pictures.after_rejection(memory.with_concept(label, concept), label, sights, settings)
+
+
+def _with_backgrounds(
+    memory: Memory, label: str, sights: list[Sight], now: float, settings: Settings
+) -> Memory:
+    """Keep the room without the thing, as a picture that is not the concept."""
+    concept = memory.labels[label]
+    seen = concept.senses[VISION]
+    for sight in sights if settings.keep_examples else ():
+        seen = absorb(
+            seen,
+            VISION,
+            sight,
+            role="rejected",
+            weight=1.0,
+            now=now,
+            settings=settings,
+            background=True,
+        )
+    return memory.with_concept(label, concept.with_sense(VISION, seen))
+
+
+def _with_regions(
+    examples: list[Learnt], sights: list[Sight], regions: list[Region | None]
+) -> list[Learnt]:
+    found = iter({"picture": x.picture, "region": r} for x, r in zip(sights, regions, strict=True))
+    return [dataclasses.replace(x, **next(found)) if x.sense == VISION else x for x in examples]
 
 
 def _teach_round(

@@ -38,6 +38,8 @@ class Faces(InnateVision):
     """The code is the face's embedding, all zero if there is none, then the innate code."""
 
     name = "faces"
+    version = 1
+    ignores_margins = False
 
     def prepare(self) -> None:
         _models()
@@ -47,6 +49,14 @@ class Faces(InnateVision):
         embedding = np.zeros(FEATURES) if face is None else SCALE * face
         code = np.concatenate([rounded(embedding, self.decimals), innate.code])
         return Percept(code, innate.variants, NO_FACE if face is None else None)
+
+    def note(self, stimulus: Sight) -> str | None:
+        return self.perceive(stimulus).note
+
+    def settles(self, stimulus: Sight, codes: Sequence[FloatArray]) -> list[int]:
+        """A face is compared with a face, wherever they are."""
+        has_face = self.perceive(stimulus).code[:FEATURES].any()
+        return [index for index, code in enumerate(codes) if has_face and code[:FEATURES].any()]
 
     def accepts(self, code: FloatArray) -> bool:
         return super().accepts(code[FEATURES:])

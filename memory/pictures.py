@@ -1,0 +1,208 @@
+"""Keeps each concept's views in step with its pictures, and with what other concepts reveal."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+from msgspec.structs import replace
+
+import media
+from arrays import Region
+from config import Settings
+from memory.records import Example, Impressions, Memory
+from senses import VISION
+from senses.encoders import searching_eye
+from senses.search import rooms
+from senses.search.cosegmentation import REFERENCES, cued_thing, find_things
+from senses.search.findings import Search
+from senses.search.scene import Scene, Segment, scene_of
+from senses.search.views import MARGIN, View, gists, view_of
+from senses.stimuli import pack
+from signals.pyramid import placed, widened
+from vision_babyai import Sight
+
+CONTRASTS = 8  # pictures of other things that a concept is told from
+REVISED = 2  # other concepts that one lesson may revise
+
+
+@lru_cache(maxsize=32)
+def kept_scene(data: bytes, settings: Settings) -> Scene:
+    return Scene(media.unpack_picture(data, settings))
+
+
+def views_of(impressions: Impressions, *, rejected: bool = False) -> list[View]:
+    """Of the concept, or of what it was mistaken for."""
+    views = [*impressions.views, *(each.view for each in impressions.examples if each.view)]
+    return [view for view in views if view.rejected == rejected]
+
+
+def regions_of(
+    impressions: Impressions, sights: Sequence[Sight], settings: Settings
+) -> list[Region | None]:
+    """Where the thing was found in each picture of the latest lesson."""
+    if settings.keep_examples:
+        by_data = {each.data: each.view for each in impressions.positives}
+        views = [by_data.get(pack(VISION, sight)) for sight in sights]
+    else:
+        taught = [
+            view for view in impressions.views if not view.rejected and searching_eye(settings)
+        ]
+        views = [*[None] * len(sights), *taught][-len(sights) :]
+    return [view.region if view else None for view in views]
+
+
+def lacks_views(impressions: Impressions, settings: Settings) -> bool:
+    """Whether the chosen encoder has yet to look at one of the kept pictures."""
+    eye = searching_eye(settings)
+    if not eye or not impressions.positives:
+        return False
+    return any(not each.view or not eye.has_seen(each.view) for each in impressions.examples)
+
+
+def other_scenes(
+    memory: Memory, label: str | None, like: Sequence[Scene], settings: Settings
+) -> list[Scene]:
+    """Pictures without the concept: those rejected from it and other concepts', the most alike."""
+    examples = [
+        example
+        for other, impressions in memory.in_sense(VISION).items()
+        for example in impressions.examples
+        if example.background or (example.role == "rejected") == (other == label)
+    ]
+    seen = [each for each in examples if each.view]
+    unseen = [each for each in examples if not each.view][-CONTRASTS:]
+    own = np.array([scene.gist for scene in like])
+    likeness = (gists([each.view for each in seen if each.view]) @ own.T).max(1)
+    chosen = [seen[index] for index in np.argsort(-likeness, kind="stable")[:CONTRASTS]]
+    scenes = [kept_scene(each.data, settings) for each in chosen + unseen]
+    return sorted(scenes, key=lambda scene: -(own @ scene.gist).max())[:CONTRASTS]
+
+
+def revised(memory: Memory, label: str, settings: Settings) -> Memory:
+    """With the thing found anew in each of the concept's kept pictures."""
+    impressions = memory.labels[label].senses.get(VISION, Impressions())
+    positives = impressions.positives
+    if not positives or not searching_eye(settings):
+        return memory
+    scenes = [kept_scene(each.data, settings) for each in positives]
+    others = other_scenes(memory, label, scenes, settings)
+    found = _views(scenes, [each.cued for each in positives], others, impressions.views, settings)
+    views = dict(zip(positives, found, strict=True))
+    for example in impressions.examples:
+        if example.role == "rejected":
+            views[example] = _mistaken(kept_scene(example.data, settings), found, settings)
+    examples = tuple(replace(each, view=views[each]) for each in impressions.examples)
+    return _with(memory, label, replace(impressions, examples=examples))
+
+
+def after_lesson(
+    memory: Memory,
+    label: str,
+    sights: Sequence[Sight],
+    settings: Settings,
+    *,
+    backgrounds: Sequence[Sight] = (),
+) -> Memory:
+    """Find the thing in a lesson that has just been absorbed, and revise what it sheds light on."""
+    if not sights or not searching_eye(settings):
+        return memory
+    if settings.keep_examples:
+        memory = revised(memory, label, settings)
+        for other in _enlightened(memory, label, settings):
+            memory = revised(memory, other, settings)
+        return memory
+    impressions, scenes = memory.labels[label].senses[VISION], [scene_of(x) for x in sights]
+    others = [*map(scene_of, backgrounds), *other_scenes(memory, label, scenes, settings)]
+    cued = [sight.cued is not None for sight in sights]
+    views = _views(scenes, cued, others, views_of(impressions), settings)
+    return _with(memory, label, with_unkept(impressions, views, settings))
+
+
+def after_rejection(
+    memory: Memory, label: str, sights: Sequence[Sight], settings: Settings
+) -> Memory:
+    impressions = memory.labels[label].senses.get(VISION, Impressions())
+    if not sights or not searching_eye(settings):
+        return memory
+    if settings.keep_examples and impressions.positives:
+        return revised(memory, label, settings)
+    known = views_of(impressions)
+    views = [_mistaken(scene_of(sight), known, settings) for sight in sights if known]
+    return _with(memory, label, with_unkept(impressions, views, settings))
+
+
+def with_unkept(impressions: Impressions, new: Sequence[View], settings: Settings) -> Impressions:
+    """With more views of pictures that are not kept. The oldest make room."""
+    views = [*impressions.views, *new]
+    taught = [view for view in views if not view.rejected][-settings.max_examples :]
+    rejected = [view for view in views if view.rejected][-settings.max_rejections :]
+    return replace(impressions, views=(*taught, *rejected))
+
+
+def _views(
+    scenes: Sequence[Scene],
+    cued: Sequence[bool],
+    others: Sequence[Scene],
+    earlier: Sequence[View],
+    settings: Settings,
+) -> list[View]:
+    uncued = [scene for scene, is_cued in zip(scenes, cued, strict=True) if not is_cued]
+    segments = dict(zip(uncued, find_things(uncued, others), strict=True)) if uncued else {}
+    views = [
+        _view(scene, segments.get(scene) or cued_thing(scene), len(others), settings)
+        for scene in scenes
+    ]
+    known = [*views, *(view for view in earlier if not view.rejected)]
+    return [
+        replace(view, agreement=_agreement(scene, [x for x in known if x is not view]))
+        for scene, view in zip(scenes, views, strict=True)
+    ]
+
+
+def _view(scene: Scene, segment: Segment, contrasts: int, settings: Settings) -> View:
+    eye, view = searching_eye(settings), view_of(scene, segment, contrasts=contrasts)
+    return eye.enriched(view, scene) if eye else view
+
+
+def _agreement(scene: Scene, siblings: Sequence[View]) -> float | None:
+    if not siblings:
+        return None
+    search = Search(scene)
+    return round(search.examine(search.detect(siblings)[:2], siblings).score, 2)
+
+
+def _mistaken(scene: Scene, views: Sequence[View], settings: Settings) -> View:
+    """A view of the part of a rejected picture that is most like the concept."""
+    if scene.is_simple:
+        segment = cued_thing(scene)
+    else:
+        search = Search(scene)
+        finding = search.examine(search.detect(views)[:2], views)
+        pose = scene.on_map(widened(finding.fit.pose, MARGIN))
+        segment = Segment(placed(finding.figure, pose, *scene.map_size), 0, isolated=False)
+    return replace(_view(scene, segment, 0, settings), rejected=True)
+
+
+def _enlightened(memory: Memory, label: str, settings: Settings) -> list[str]:
+    """The concepts that were short of pictures like this one's latest to be told from."""
+    concepts = memory.in_sense(VISION)
+    latest = kept_scene(concepts.pop(label).positives[-1].data, settings)
+    wanting = [
+        (other, example, view)
+        for other, impressions in concepts.items()
+        for example in impressions.positives[-1:]
+        if (view := example.view) and view.references < REFERENCES and not example.cued
+    ]
+    likeness = gists([view for _, _, view in wanting]) @ latest.gist
+    nearest = [wanting[index] for index in np.argsort(-likeness, kind="stable")[: 2 * REVISED]]
+    return [other for other, *own in nearest if _gains(latest, *own, settings)][:REVISED]
+
+
+def _gains(scene: Scene, example: Example, view: View, settings: Settings) -> bool:
+    if view.contrasts < REFERENCES and not view.isolated:
+        return True
+    return rooms.compared(kept_scene(example.data, settings), scene) is not None
+
+
+def _with(memory: Memory, label: str, impressions: Impressions) -> Memory:
+    return memory.with_concept(label, memory.labels[label].with_sense(VISION, impressions))

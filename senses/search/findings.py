@@ -1,0 +1,244 @@
+"""Searching a scene for several concepts, and measuring how well each is found."""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+from scipy.special import expit
+
+from arrays import FloatArray, Region, unit
+from senses.search.detection import IMPOSSIBLE, TILTS, Canvas, Detection
+from senses.search.graph_matching import Fit, fit
+from senses.search.parts import parts_of
+from senses.search.rooms import LIMIT, Novelty
+from senses.search.scene import Scene
+from senses.search.views import MARGIN, MASK_SIDE, View, decoded, hues_of
+from signals import colour
+from signals.pyramid import widened
+from signals.segmentation import Thumbnail, overlap, refined
+
+TILTED = 8  # detections that are tried again at a tilt
+FITTED = 9  # detections whose graphs are fitted
+PLACE_WEIGHT, COLOUR_WEIGHT = 15.0, 4.0  # of a detection's cost and colours, before any fit
+SURROUND = 4  # pixels around the mask, in which the thing's true outline is sought
+LAMP_PRIOR = 0.35  # the cost of a unit of warmth, in log distance, where the ground is no guide
+LAMP_BY_GROUND = 2.0
+SAME_GROUND = (0.75, 0.92)  # overlaps of two rims' colours, from doubt to certainty
+_LAMP_PRIORS = LAMP_PRIOR * np.abs(colour.WARMTHS)
+
+
+class Cues(NamedTuple):
+    """How a finding differs from the view. All but the last two are logarithms of distances."""
+
+    ambiguity: float  # the parts fit as well a little way off
+    roughness: float  # the parts do not keep their arrangement
+    shape: float
+    shading: float
+    colour: float  # under the view's mask
+    figure_colour: float  # of the region that stands out there
+    outline: float  # between that region and the view's mask
+    surround_colour: float  # what lies around it differs from the thing, as it should
+    detail: float  # the view has more of it, so a close fit means more
+    parts: float  # of the best quarter of its parts, wherever they are, against chance
+    off_centre: float
+    room: float  # the share of it that is the room as it was seen before
+
+
+WEIGHTS = np.array(Cues(-1.29, -2.78, -1.92, 0.68, -1.12, -1.67, -2.05, 1.18, 2.12, -0.36, -0.69, -1.49))
+BIAS = -10.24
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    scene: Scene
+    fit: Fit
+    cues: Cues
+    mask: FloatArray  # what stands out there, over the window and its margin
+    scene_gaps: FloatArray  # the log distance of each of the scene's parts from the concept's
+    handedness: float  # by how much the concept is detected better as taught than mirrored
+    score: float  # about 0 where a stranger and the concept are equally likely
+
+    @property
+    def distance(self) -> float:
+        """The score on the scale of other encoders: near 0 for the same, near 1 for unlike."""
+        return float(expit(-0.25 * self.score - 1))
+
+    @property
+    def figure(self) -> FloatArray:
+        """The thing's mask: what stands out, unless that is nothing like the view."""
+        expected = decoded(self.fit.view).mask
+        return self.mask if overlap(self.mask, expected) > 0.3 else expected
+
+    @cached_property
+    def region(self) -> Region:
+        return self.scene.region(self.figure, widened(self.fit.pose, MARGIN))
+
+
+class _Candidate(NamedTuple):
+    label: str
+    detection: Detection
+    cost: float
+
+
+class Search:
+    """One scene, being searched."""
+
+    def __init__(self, scene: Scene, novelty: Novelty | None = None) -> None:
+        self.scene, self._novelty = scene, novelty
+        self._upright: dict[tuple[View, bool], Detection] = {}
+
+    @cached_property
+    def canvas(self) -> Canvas:
+        return Canvas(self.scene, self._novelty)
+
+    def detect(self, views: Sequence[View]) -> list[Detection]:
+        """The best place of each of one concept's views, the likeliest first."""
+        return [each.detection for each in self._candidates({"": views}, views)]
+
+    def find(
+        self,
+        concepts: Mapping[str, Sequence[View]],
+        views: Sequence[View],
+        *,
+        most: int,
+        always: Collection[str] = (),
+    ) -> dict[str, Finding]:
+        """The best finding of each of `most` concepts. Each step looks closer at fewer `views`."""
+        candidates = self._candidates(concepts, views)
+        firsts = list({each.label: each for each in reversed(candidates)}.values())
+        firsts.sort(key=lambda each: (each.label not in always, each.cost))
+        chosen = firsts[: most + 1]
+        chosen += [each for each in candidates if each not in chosen][: FITTED - len(chosen)]
+        fits = [(fit(self.scene, x.detection.view, x.detection.pose), x) for x in chosen]
+        fits.sort(key=lambda pair: (pair[1].label not in always, _misfit(pair[0]) + pair[1].cost))
+        findings: dict[str, Finding] = {}
+        for rough, (label, _, _) in fits:
+            if label not in findings and len(findings) < most:
+                better = fit(self.scene, rough.view, rough.better_pose())
+                findings[label] = self._measured(better, concepts[label])
+        return findings
+
+    def examine(self, detections: Sequence[Detection], views: Sequence[View]) -> Finding:
+        """Fit each detection of one concept, and measure the best against all of its views."""
+        fits = [(fit(self.scene, each.view, each.pose), each) for each in detections]
+        rough, _ = min(fits, key=lambda x: _misfit(x[0]) + PLACE_WEIGHT * x[1].cost)
+        return self._measured(fit(self.scene, rough.view, rough.better_pose()), views)
+
+    def _candidates(
+        self, concepts: Mapping[str, Sequence[View]], views: Sequence[View]
+    ) -> list[_Candidate]:
+        owners = {view: label for label, own in concepts.items() for view in own}
+
+        def judged(detection: Detection) -> _Candidate:
+            label, pose = owners[detection.view], widened(detection.pose, MARGIN)
+            pixels = self.scene.pyramid.sample(pose, MASK_SIDE, MASK_SIDE)
+            found = colour.histogram(pixels, decoded(detection.view).interior)
+            by_lamp = _colour_distances(found[None], tuple(concepts[label]))[:, 0] + _LAMP_PRIORS
+            cost = PLACE_WEIGHT * detection.cost + COLOUR_WEIGHT * float(by_lamp.min())
+            return _Candidate(label, detection, cost)
+
+        ways = False, True
+        self._upright |= {(x, m): self.canvas.find(x, mirrored=m) for x in views for m in ways}
+        found = [judged(_best([self._upright[view, way] for way in ways])) for view in views]
+        found.sort(key=lambda candidate: candidate.cost)
+        for index, upright in enumerate(found[:TILTED]):
+            if (tilted := self._tilted(upright.detection)) is not upright.detection:
+                found[index] = min(upright, judged(tilted), key=lambda each: each.cost)
+        return sorted(found, key=lambda candidate: candidate.cost)
+
+    def _tilted(self, upright: Detection) -> Detection:
+        def at(tilt: float) -> Detection:
+            return self.canvas.find(upright.view, tilt=tilt, mirrored=upright.mirrored)
+
+        left, right = at(TILTS[1]), at(TILTS[2])
+        best = _best([upright, left, right])
+        return best if best is upright else _best([best, at(TILTS[3 if best is left else 4])])
+
+    def _measured(self, fitted: Fit, views: Sequence[View]) -> Finding:
+        graph, side = decoded(fitted.view), MASK_SIDE + 2 * SURROUND
+        pose = widened(fitted.pose, MARGIN * side / MASK_SIDE)
+        thumbnail = Thumbnail(self.scene.pyramid.sample(pose, side, side))
+        expected = cv2.copyMakeBorder(graph.mask, *4 * [SURROUND], cv2.BORDER_CONSTANT)
+        prior = 3 * (cv2.GaussianBlur(expected, (11, 11), 2.2) - 0.4)
+        room = 0.0
+        if (novelty := self._novelty) and fitted.view.references:
+            trust = novelty.same_scene
+            new = self.scene.window(novelty.log_odds + LIMIT, pose, side) - LIMIT
+            prior += 1.5 * trust * new
+            room = trust * (float(expected[new < 0].sum() / expected.sum()) - 0.25)
+        mask = refined(thumbnail, expected, prior)
+        weights = expected**2, mask**2, 1 - np.maximum(mask, expected)
+        histograms = np.array([colour.histogram(thumbnail.picture, each) for each in weights])
+        by_lamp = _colour_distances(histograms, tuple(views))
+        lamp_costs = self._lamp_costs(fitted.view)
+        lamp = int((by_lamp[:, :2].mean(1) + lamp_costs).argmin())
+        detail = np.vdot(fitted.weights, fitted.chance) / fitted.weights.sum()
+        parts = parts_of(tuple(views))
+        gaps, scene_gaps = parts.gaps(self.canvas.parts)
+        cues = Cues(
+            ambiguity=np.log(fitted.ambiguity + 0.05),
+            roughness=np.log(fitted.roughness + 0.3),
+            shape=np.log(fitted.shape + 0.02),
+            shading=np.log(fitted.shading + 0.01),
+            colour=by_lamp[lamp, 0] + lamp_costs[lamp],
+            figure_colour=by_lamp[lamp, 1] + lamp_costs[lamp],
+            outline=np.log(1.1 - overlap(mask, expected)),
+            surround_colour=by_lamp[lamp, 2],
+            detail=np.log(detail + 0.02),
+            parts=np.sort(gaps - parts.chance)[: len(gaps) // 4 + 1].mean(),
+            off_centre=((fitted.pose[:, 2] / self.scene.whole[:, 2] - 1) ** 2).sum(),
+            room=room,
+        )
+        inside = mask[SURROUND:-SURROUND, SURROUND:-SURROUND]
+        score = BIAS + float(WEIGHTS @ cues)
+        return Finding(self.scene, fitted, cues, inside, scene_gaps, self._handedness(views), score)
+
+    def _handedness(self, views: Sequence[View]) -> float:
+        found = [self._upright.get((view, way)) for view in views for way in (False, True)]
+        taught, mirrored = (
+            min((each.cost for each in found[way::2] if each), default=IMPOSSIBLE) for way in (0, 1)
+        )
+        return mirrored - taught
+
+    def _lamp_costs(self, view: View) -> FloatArray:
+        """(lamps,). A ground that is the lesson's, but for a tint, shows what the lamp is."""
+        agreement = decoded(view).rim_hues @ hues_of(self.scene.rim_colours)
+        same_ground = np.interp(agreement.max(), SAME_GROUND, (0, 1))
+        by_ground = LAMP_BY_GROUND * (agreement.max() - agreement)
+        return same_ground * (by_ground + 0.2 * _LAMP_PRIORS) + (1 - same_ground) * _LAMP_PRIORS
+
+
+def lamp_warmth(scene: Scene, views: Sequence[View]) -> float:
+    """The tint that makes the views' ground this scene's; 0 if none is needed, or none does."""
+    rims = np.array([decoded(view).rim_hues for view in views])
+    agreement = (rims @ hues_of(scene.rim_colours)).max(0)
+    best = agreement.max()
+    if best < np.mean(SAME_GROUND) or best - agreement[len(agreement) // 2] < 0.02:
+        return 0.0
+    return float(np.average(colour.WARMTHS, weights=np.exp(100 * (agreement - best))))
+
+
+def _best(detections: Sequence[Detection]) -> Detection:
+    return min(detections, key=lambda detection: detection.cost)
+
+
+def _misfit(fitted: Fit) -> float:
+    """The part of the score that is known as soon as a graph is fitted."""
+    return 8 * math.log(fitted.ambiguity + 0.05) + 4 * math.log(fitted.roughness + 0.3)
+
+
+def _colour_distances(histograms: FloatArray, views: tuple[View, ...]) -> FloatArray:
+    """(lamps, histograms) log distance from the views' mean, averaged with that of the nearest."""
+    overlaps = _colours_of(views) @ histograms.T
+    return np.log((1.02 - overlaps[0]) * (1.02 - overlaps[1:].max(0))) / 2
+
+
+@lru_cache(maxsize=128)
+def _colours_of(views: tuple[View, ...]) -> FloatArray:
+    """(1 + views, lamps, cells): their mean, then each."""
+    each = np.array([colour.under_lamps(decoded(view).histogram) for view in views])
+    return np.concatenate([unit(each.sum(0))[None], each])
