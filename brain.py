@@ -41,6 +41,7 @@ from teaching import editing, learning
 from teaching.conflicts import Conflict, find_conflict
 from teaching.courses import Lessons, folder_lessons, table_lessons
 from teaching.learning import Lesson
+from teaching.receptors import Receptors
 from teaching.summaries import Course, Summary
 
 
@@ -132,7 +133,7 @@ class Brain:
         cue: Cue | None = None,
     ) -> Stimuli:
         """What the senses report. Its Sight and Cochleagram can serve as an image and a voice."""
-        first, *more = stimuli.gather(image, voice, senses, cue, self.settings)
+        (first, *more), _ = self._gather(image, voice, senses, cue)
         if more:
             raise InputError(
                 "A question has one picture, voice or reading in each sense; got more."
@@ -181,8 +182,7 @@ class Brain:
         cue: Cue | None = None,
     ) -> Lesson:
         """Teach a concept. Each sense takes one example or a list of them."""
-        rounds = stimuli.gather(image, voice, senses, cue, self.settings)
-        return self._teach(label, rounds, "taught")
+        return self._teach(label, *self._gather(image, voice, senses, cue), "taught")
 
     @one_blas_thread()
     def confirm(
@@ -195,8 +195,7 @@ class Brain:
         cue: Cue | None = None,
     ) -> Lesson:
         """Yes, that is it: a stronger lesson, for a concept that it knows."""
-        rounds = stimuli.gather(image, voice, senses, cue, self.settings)
-        return self._teach(label, rounds, "confirmed")
+        return self._teach(label, *self._gather(image, voice, senses, cue), "confirmed")
 
     @one_blas_thread()
     def reject(
@@ -209,7 +208,7 @@ class Brain:
         cue: Cue | None = None,
     ) -> None:
         """No, that is not it: this, and what is more like this than like the concept."""
-        rounds = stimuli.gather(image, voice, senses, cue, self.settings)
+        rounds, _ = self._gather(image, voice, senses, cue)
         self._keeper.change(
             f"correcting “{label}”",
             lambda memory: learning.reject(
@@ -239,7 +238,9 @@ class Brain:
 
     def enrol_table(self, sense: str, path: FilePath) -> Course:
         """Teach an added sense from a CSV file with a label and a reading in each row."""
-        return Course(self._teach_all(table_lessons(sense, path, self.settings), path), [])
+        receptors = Receptors(self.memory, self.settings)
+        lessons = table_lessons(sense, path, receptors, self.settings)
+        return Course(self._teach_all(lessons, path, receptors), [])
 
     # Speaking
 
@@ -363,7 +364,15 @@ class Brain:
         """Put a brain's backup in its place. Returns where the replaced file is kept."""
         return FileStore(Path(path).expanduser(), settings or Settings()).restore(time.time())
 
-    def _teach(self, label: str, rounds: list[Stimuli], role: Role) -> Lesson:
+    def _gather(
+        self, image: Images | None, voice: Voices | None, senses: Readings | None, cue: Cue | None
+    ) -> tuple[list[Stimuli], Receptors]:
+        memory = self.memory
+        settings = self._keeper.settings_for(memory)
+        receptors = Receptors(memory, settings)
+        return stimuli.gather(image, voice, receptors.arranged(senses), cue, settings), receptors
+
+    def _teach(self, label: str, rounds: list[Stimuli], receptors: Receptors, role: Role) -> Lesson:
         label, lessons = labels.clean(label, self.settings), []
 
         def teach(memory: Memory) -> Memory:
@@ -375,6 +384,7 @@ class Brain:
             after, lesson = learning.teach(
                 before, name, rounds, role, self._clock(), recogniser.settings
             )
+            after = receptors.recorded(after, [name])
             if role == "taught":
                 conflict = find_conflict(
                     recogniser, name, rounds, Change("the lesson", before, after)
@@ -388,7 +398,9 @@ class Brain:
         return lessons[0]
 
     @one_blas_thread()
-    def _teach_all(self, course: Lessons, source: FilePath) -> list[Lesson]:
+    def _teach_all(
+        self, course: Lessons, source: FilePath, receptors: Receptors | None = None
+    ) -> list[Lesson]:
         lessons = []
 
         def teach(memory: Memory) -> Memory:
@@ -399,7 +411,8 @@ class Brain:
                     memory, name, rounds, "taught", self._clock(), settings
                 )
                 lessons.append(lesson)
-            return memory
+            taught = {lesson.label for lesson in lessons}
+            return receptors.recorded(memory, taught) if receptors else memory
 
         self._keeper.change(f"teaching {Path(source).name}", teach)
         self._log.taught(lessons, self.settings)

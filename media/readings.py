@@ -19,6 +19,8 @@ from media.table_headers import MISSING, label_heading, receptor_names, split_he
 MAX_MAGNITUDE = 1e12  # squares of differences, summed over receptors, stay far inside float32
 TOTAL_LABELS = ("total", "totals", "grand total")  # what spreadsheets call their summary row
 
+Values = list[float] | dict[str, float]  # by position, or by heading
+
 _EXAMPLE = "Give numbers such as 0.7, 0.2."
 _NUMERALS = re.compile(r"[-+\d.,\s]+")
 
@@ -28,6 +30,10 @@ class Reading:
     label: str | None
     values: list[float]
     headings: tuple[str, ...] = field(default=(), compare=False)  # one for each value, or none
+
+    @property
+    def headed(self) -> Values:
+        return dict(zip(self.headings, self.values, strict=True)) if self.headings else self.values
 
 
 def as_vector(values: Any, settings: Settings) -> FloatArray:
@@ -61,6 +67,25 @@ def parse_reading(text: str) -> list[float]:
         return parse_numbers(cells, decimal_mark(cells))
     except InputError as error:
         raise InputError(f"In the reading {text[:40]!r}, {error}") from None
+
+
+def parse_values(text: str) -> Values:
+    """Typed numbers, each of which may have a heading: "sour=0.7, sweet=0.2"."""
+    if "=" not in text:
+        return parse_reading(text)
+    first, *middles, last = text.split("=")
+    headings, cells = [first], []
+    for middle in map(str.strip, middles):  # a value, then the next heading
+        parts = re.fullmatch(r"([^\s;]+)[;\s]([^,;]+)", middle)
+        parts = parts or re.fullmatch(r"(.+)[,;]([^,;]+)", middle)
+        cells.append(parts[1].rstrip(",") if parts else "")
+        headings.append(parts[2] if parts else "")
+    values = parse_reading(";".join([*cells, last]))
+    if len(values) != len(headings) or not all(map(str.strip, headings)):
+        raise InputError(
+            f"The reading {text[:40]!r} needs a heading for each value, as in sour=0.7, sweet=0.2."
+        )
+    return Reading(None, values, receptor_names([each.strip() for each in headings])).headed
 
 
 def read_table(path: FilePath, settings: Settings) -> list[Reading]:

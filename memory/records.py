@@ -92,6 +92,7 @@ class Concept(Record, frozen=True):
     word: Word | None = None
     tuning: Tuning = Tuning()
     senses: dict[str, Impressions] = {}
+    headings: dict[str, tuple[str, ...]] = {}  # of the receptors, by added sense, where known
 
     def strength_at(self, now: float, *, half_life_days: float) -> float:
         return self.strength * retention(now - self.last_seen_utc, self.rehearsals, half_life_days)

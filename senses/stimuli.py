@@ -16,7 +16,7 @@ from errors import InputError
 from frontend import Cochleagram, hear
 from media import labels
 from media.file_formats import FilePath
-from media.readings import as_vector, parse_reading, read_table
+from media.readings import Values, as_vector, parse_values, read_table
 from senses.interface import HEARING, VISION
 from signals.cue import Cue, attend, cued_region
 from vision_babyai import Sight
@@ -25,7 +25,7 @@ Image = media.ImageSource | Sight
 Voice = media.VoiceSource | Cochleagram
 Images = Image | Sequence[Image]
 Voices = Voice | Sequence[Voice]
-Readings = Mapping[str, Any]  # by sense: numbers, typed text, a CSV file, or rows of numbers
+Readings = Mapping[str, Any]  # by sense: numbers, by heading or not; text; a CSV file; or rows
 Stimuli = dict[str, Any]  # by sense: a Sight, a Cochleagram or a vector
 
 INBORN = {VISION, HEARING, "image", "picture", "voice"}
@@ -60,11 +60,21 @@ def sense_name(name: object, settings: Settings) -> str:
     return name
 
 
-def read_readings(source: FilePath, settings: Settings) -> list[list[float]]:
+def read_readings(source: FilePath, settings: Settings) -> list[Values]:
     """Typed numbers as one reading, or the rows of a CSV file."""
     if isinstance(source, str) and not re.search(r"\.(csv|tsv|txt)$", source, re.IGNORECASE):
-        return [parse_reading(source)]
-    return [row.values for row in read_table(source, settings)]
+        return [parse_values(source)]
+    return [row.headed for row in read_table(source, settings)]
+
+
+def reading_rows(values: Any, settings: Settings) -> Sequence[Any]:
+    """Whatever was given for one added sense, as one row for each reading."""
+    if isinstance(values, str | os.PathLike):
+        return read_readings(values, settings)
+    if isinstance(values, np.ndarray) and values.ndim == 2 and values.shape[1] > 1:
+        return list(values)
+    first = values[0] if isinstance(values, list | tuple) and values else None
+    return values if isinstance(first, list | tuple | np.ndarray | Mapping) else [values]
 
 
 def gather(
@@ -124,10 +134,5 @@ def _several(given: Any) -> Sequence[Any]:
 
 
 def _vectors(values: Any, settings: Settings) -> list[FloatArray]:
-    if isinstance(values, str | os.PathLike):
-        values = read_readings(values, settings)
-    elif isinstance(values, np.ndarray) and values.ndim == 2 and values.shape[1] > 1:
-        values = list(values)
-    first = values[0] if isinstance(values, list | tuple) and values else None
-    rows = values if isinstance(first, list | tuple | np.ndarray) else [values]
-    return [as_vector(row, settings) for row in rows]
+    rows = reading_rows(values, settings)
+    return [as_vector(list(r.values()) if isinstance(r, Mapping) else r, settings) for r in rows]

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from arrays import Region
+from media.readings import Values
 from signals.cue import Cue
 from tabs.lessons import Taught
 
@@ -66,7 +67,7 @@ class Tray:
 class Selection:
     pictures: Tray = field(default_factory=Tray)
     recordings: Tray = field(default_factory=Tray)
-    readings: dict[str, list[list[float]]] = field(default_factory=dict)  # rows, by added sense
+    readings: dict[str, list[Values]] = field(default_factory=dict)  # rows, by added sense
     label: str | None = None  # the concept last taught, recognised or spoken; it may be gone
     found: tuple[str, Region] | None = None  # the present answer's name, and its box in the picture
     taught: Taught | None = None  # the latest lesson

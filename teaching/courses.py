@@ -12,6 +12,7 @@ from media.file_formats import FilePath, display_name
 from media.folders import ConceptFiles, Folder, Skipped
 from media.readings import read_table
 from senses.stimuli import Stimuli, gather, listen, look
+from teaching.receptors import Receptors
 
 Lessons = Iterator[tuple[str, list[Stimuli]]]
 T = TypeVar("T")
@@ -36,7 +37,7 @@ def folder_lessons(
             yield label, rounds
 
 
-def table_lessons(sense: str, path: FilePath, settings: Settings) -> Lessons:
+def table_lessons(sense: str, path: FilePath, receptors: Receptors, settings: Settings) -> Lessons:
     """One lesson for each row of a CSV file that has a column of labels."""
     for reading in read_table(path, settings):
         if reading.label is None:
@@ -44,7 +45,8 @@ def table_lessons(sense: str, path: FilePath, settings: Settings) -> Lessons:
                 f"{display_name(path)} has a row with no label. Add a column of labels, "
                 "or name the concept that all its rows belong to."
             )
-        yield reading.label, gather(None, None, {sense: reading.values}, None, settings)
+        senses = receptors.arranged({sense: reading.headed})
+        yield reading.label, gather(None, None, senses, None, settings)
 
 
 def _rounds(files: ConceptFiles, skipped: list[Skipped], settings: Settings) -> list[Stimuli]:

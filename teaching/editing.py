@@ -6,6 +6,7 @@ from config import Settings
 from errors import InputError
 from memory import Concept, Impressions, Memory, impressions, pictures
 from senses import HEARING, VISION
+from teaching import receptors
 from teaching.conflicts import Conflict
 from teaching.learning import reject
 from teaching.takes import after_removal
@@ -29,6 +30,7 @@ def merge(memory: Memory, source: str, target: str, settings: Settings) -> Memor
 
 def adopt(memory: Memory, other: Memory, settings: Settings) -> Memory:
     """Add another brain's concepts, merging those of the same name."""
+    receptors.headings_in([*memory.labels.values(), *other.labels.values()])  # they must agree
     for name, concept in other.labels.items():
         if (label := memory.find(name)) is not None:
             concept = merged(memory.labels[label], concept, settings)
@@ -53,6 +55,7 @@ def merged(target: Concept, source: Concept, settings: Settings) -> Concept:
         word=speaker.word,
         tuning=speaker.tuning,
         senses=senses,
+        headings=receptors.headings_in([target, source]),
     )
 
 
