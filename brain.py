@@ -227,10 +227,11 @@ class Brain:
     def enrol_folder(
         self, folder: FilePath, progress: Progress = no_progress, *, label: str | None = None
     ) -> Course:
-        """Teach a folder of <label>/<files>, or one label's files. Unusable files are skipped."""
-        found = scan(folder) if label is None else scan_one(folder, label)
+        """Teach a folder or zip of <label>/<files>, or of one label's. Bad files are skipped."""
+        settings = self.settings
+        found = scan(folder, settings) if label is None else scan_one(folder, label, settings)
         skipped: list[Skipped] = []
-        lessons = self._teach_all(folder_lessons(found, skipped, self.settings, progress), folder)
+        lessons = self._teach_all(folder_lessons(found, skipped, settings, progress), folder)
         if not lessons:
             cause = skipped[0].reason if skipped else "Lay it out as <label>/<files>."
             raise InputError(f"{folder} holds nothing to learn from. {cause}")

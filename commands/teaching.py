@@ -39,7 +39,8 @@ def enrol(
     senses: Senses = None,
     cue: CueText = None,
     folder: Annotated[
-        Path | None, typer.Option(help="A folder of <label>/<files>; with LABEL, of its files.")
+        Path | None,
+        typer.Option(help="A folder, zip or .tm of <label>/<files>; with LABEL, of its files."),
     ] = None,
     videos: Annotated[
         list[Path] | None,

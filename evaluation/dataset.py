@@ -40,8 +40,8 @@ def read_dataset(
     folder: FilePath, settings: Settings, *, most_files: int, seed: int, progress: Progress
 ) -> Dataset:
     """Of a large folder, a seeded sample of about `most_files` in each sense is read."""
-    found, rng = scan(folder), np.random.default_rng(seed)
-    reader = _Reader(Path(folder), settings, [skipped.reason for skipped in found.skipped])
+    found, rng = scan(folder, settings), np.random.default_rng(seed)
+    reader = _Reader(found.root, settings, [skipped.reason for skipped in found.skipped])
     names = list(found.concepts)
     if len(names) > MOST_CONCEPTS:
         reader.left_out.append(f"{MOST_CONCEPTS} of the {len(names)} concepts were drawn.")

@@ -40,7 +40,8 @@ class DataChoice:
         @explained
         def receive(event: gr.EventData) -> tuple[str, Path, str]:
             path = received_folder(event)
-            return FOLDER, path, hint(f"{path.name}: {counted(len(event.files), 'file')}. {advice}")
+            count = sum(each.is_file() for each in path.rglob("*"))
+            return FOLDER, path, hint(f"{path.name}: {counted(count, 'file')}. {advice}")
 
         picker.upload(receive, None, [source, folder, note], show_progress="hidden")
 

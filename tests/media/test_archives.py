@@ -2,15 +2,18 @@ import io
 import tempfile
 import zipfile
 from contextlib import suppress
+from itertools import product
 
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from PIL import Image
 
+from arrays import no_progress
 from brain import Brain
 from config import Settings
 from errors import InputError
+from evaluation.dataset import read_dataset
 from media.archives import as_folder
 from media.folders import scan, scan_one
 from starter.drawings import draw_thing
@@ -161,3 +164,18 @@ def test_a_corrupted_zip_is_a_folder_or_an_input_error(pack, edits):
     archive.write_bytes(data)
     with suppress(InputError):
         assert scan(archive).concepts
+
+
+def test_a_brain_applies_its_own_limits(pack):
+    brain = Brain(settings=Settings(max_archive_entries=1))
+    with pytest.raises(InputError, match="has 2 entries"):
+        brain.enrol_folder(pack({"cup/a": PICTURE, "cup/b": PICTURE}))
+
+
+def test_a_zip_can_be_evaluated(pack):
+    files = {}
+    for name, view in product(["ball", "fish", "star"], range(3)):
+        Image.fromarray(draw_thing(name, view=view)).save(buffer := io.BytesIO(), "JPEG")
+        files[f"{name}/{view}.jpg"] = buffer.getvalue()
+    found = read_dataset(pack(files), Settings(), most_files=99, seed=0, progress=no_progress)
+    assert list(found.contents) == list(files)
