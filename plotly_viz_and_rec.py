@@ -59,6 +59,11 @@ def readout(answer: Answer) -> str:
     )
 
 
+def _why_picture(seen: Observation) -> go.Figure:
+    parts = seen.matched_parts()
+    return reasons.why_parts(parts) if parts else reasons.why_picture(seen.comparison(VISION))
+
+
 def _feature_trace(seen: Observation) -> go.Figure:
     sight = seen.sight
     try:
@@ -94,9 +99,10 @@ CATALOGUE = {
     "why-picture": Entry(
         "The closest picture",
         "Why this answer",
-        "The picture beside the nearest example of the closest concept, and how the two differ. "
-        "A map of the difference lies as the remembered view does.",
-        lambda seen: reasons.why_picture(seen.comparison(VISION)),
+        "The picture beside the nearest example of the closest concept. Dots are the parts that "
+        "the eye remembers, and where it found each. An encoder that does not search shows how "
+        "the two differ as wholes.",
+        _why_picture,
     ),
     "why-voice": Entry(
         "The closest word",

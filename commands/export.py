@@ -28,12 +28,11 @@ def export(
     temperature: Annotated[float | None, typer.Option(help="T, for this question.")] = None,
     threshold: Annotated[float | None, typer.Option(help="τ, for this question.")] = None,
     edge_threshold: Annotated[
-        float | None, typer.Option(help="The brain graph's weakest edge, from 0 to 1.")
+        float | None, typer.Option(help="The brain graph's weakest edge, from 0 to 1; else τ.")
     ] = None,
     brain_file: BrainPath = None,
 ) -> None:
     """Write the figures of a picture, a word or both, and a run log."""
-    from figures.observation import EDGE_THRESHOLD
     from figures.run_log import export_run
     from plotly_viz_and_rec import Observation, draw
 
@@ -46,7 +45,7 @@ def export(
         cue=options["cue"],
         temperature=temperature,
         threshold=threshold,
-        edge_threshold=EDGE_THRESHOLD if edge_threshold is None else edge_threshold,
+        edge_threshold=edge_threshold,
     )
     drawing = draw(seen, names or None)
     if drawing.hints and (names or not drawing.figures):

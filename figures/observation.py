@@ -10,14 +10,20 @@ from errors import InputError
 from frontend import Cochleagram
 from memory import Synapses
 from recognition.answers import Answer
-from recognition.comparisons import Comparison, ConceptMap, compare, lay_out
+from recognition.comparisons import (
+    Comparison,
+    ConceptMap,
+    MatchedParts,
+    compare,
+    lay_out,
+    matched_parts,
+)
 from senses import HEARING, VISION
 from senses.stimuli import Image, Readings, Stimuli, Voice
 from signals.cue import Cue
 from speech.self_evaluation import SelfEvaluation
 from vision_babyai import Sight
 
-EDGE_THRESHOLD = 0.3  # the weakest link that the brain graph shows
 _ASK = {VISION: "Show a picture first.", HEARING: "Record or upload a word first."}
 _TEACH = {VISION: "a picture", HEARING: "a recording"}
 
@@ -39,15 +45,16 @@ class Observation:
         cue: Cue | None = None,
         temperature: float | None = None,
         threshold: float | None = None,
-        edge_threshold: float = EDGE_THRESHOLD,
+        edge_threshold: float | None = None,
     ) -> None:
-        if not 0 <= edge_threshold <= 1:
+        if edge_threshold is not None and not 0 <= edge_threshold <= 1:
             raise InputError(f"The edge threshold is a number from 0 to 1; got {edge_threshold}.")
-        self.edge_threshold = edge_threshold
         self.brain, self.recogniser, self.cue = brain, brain.recogniser(), cue
         self._comparisons: dict[str, Comparison] = {}
         self.sources = {VISION: image, HEARING: voice}
         self.settings = self.recogniser.settings_with(temperature, threshold)
+        tau = self.settings.tau_threshold  # it also gates the brain graph. Haider 2025, 4.10.3
+        self.edge_threshold = tau if edge_threshold is None else edge_threshold
         asked = senses or any(each is not None for each in (image, voice, cue))
         self.stimuli: Stimuli = (
             brain.perceive(image, voice, senses=senses, cue=cue) if asked else {}
@@ -109,6 +116,10 @@ class Observation:
         if sense not in self._comparisons:  # encoding the kept examples may be slow
             self._comparisons[sense] = compare(self.recogniser, sense, self._part(sense), label)
         return self._comparisons[sense]
+
+    def matched_parts(self) -> MatchedParts | None:
+        """Of the concept that `comparison` is with; None if the eye did not search for it."""
+        return matched_parts(self.recogniser, self.sight, self.comparison(VISION).label)
 
     def added_comparisons(self) -> dict[str, Comparison]:
         added = [sense for sense in self.stimuli if sense not in _ASK]

@@ -1,18 +1,19 @@
 """Why this answer: the probabilities, and the question beside the closest thing remembered."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import plotly.graph_objects as go
 
-from arrays import FloatArray, IntArray, decibels
+from arrays import FloatArray, IntArray, Picture, decibels
 from figures import panels, style
 from figures.hearing import RANGE_DB, sheet_heatmap
 from figures.panels import Panel, Row, axis, band_axis, colour_scale, compose, line, quoted, short
 from figures.style import INK, MUTED, PALETTE
 from frontend import Cochleagram
 from recognition.answers import Answer, percent
-from recognition.comparisons import Comparison
+from recognition.comparisons import Comparison, MatchedParts
 
 NOT_KEPT = "No example was kept, only a prototype"
 _SYMBOLS = ("circle", "diamond", "square", "triangle-up", "cross", "x")
@@ -68,6 +69,42 @@ def why_picture(match: Comparison) -> go.Figure:
         where = panels.map_panel(places, "Difference", colours)
         rows = [Row([*pair, where], 165, narrow_height=100)]
     return compose(rows, title=_title("Picture", match))
+
+
+def why_parts(parts: MatchedParts) -> go.Figure:
+    """Where each remembered part was found, and how well it fits there."""
+
+    def marked(picture: Picture, heading: str, places: FloatArray, bar: bool) -> Panel:
+        panel = panels.picture_panel(picture, heading)
+        marker: panels.Spec = {
+            "color": parts.fits,
+            "cmin": 0,
+            "cmax": 1,
+            "colorscale": "Viridis",
+            "size": 8,
+        }
+        marker |= {"line": {"color": "#FFFFFF", "width": 1}, "showscale": bar}
+        marker["colorbar"] = {
+            "title": {"text": "Fit of the part", "side": "right"},
+            "thickness": 12,
+        }
+        dots: panels.Spec = {
+            "type": "scatter",
+            "mode": "markers",
+            "x": places[:, 0],
+            "y": places[:, 1],
+        }
+        names = [f"Part {number}: fit {fit:.2f}" for number, fit in enumerate(parts.fits, 1)]
+        dots |= {"marker": marker, "text": names, "hoverinfo": "text", "showlegend": False}
+        return replace(panel, traces=[*panel.traces, dots])
+
+    pair = [
+        marked(parts.picture, "Shown", parts.found, bar=True),
+        panels.note_panel("Remembered", NOT_KEPT)
+        if parts.example is None
+        else marked(parts.example, "Remembered", parts.remembered, bar=False),
+    ]
+    return compose([Row(pair, 210, narrow_height=120)], title=f"Parts of {quoted(parts.label, 12)}")
 
 
 def why_voice(match: Comparison) -> go.Figure:

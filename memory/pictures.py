@@ -195,7 +195,7 @@ def _enlightened(memory: Memory, label: str, settings: Settings) -> list[str]:
     ]
     likeness = gists([view for _, _, view in wanting]) @ latest.gist
     nearest = [wanting[index] for index in np.argsort(-likeness, kind="stable")[: 2 * REVISED]]
-    return [other for other, *own in nearest if _gains(latest, *own, settings)][:REVISED]
+    return [other for other, x, view in nearest if _gains(latest, x, view, settings)][:REVISED]
 
 
 def _gains(scene: Scene, example: Example, view: View, settings: Settings) -> bool:

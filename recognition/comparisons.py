@@ -8,11 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from arrays import EPSILON, FloatArray, IntArray
+from arrays import EPSILON, FloatArray, IntArray, Picture
 from memory.impressions import unpacked
+from memory.pictures import kept_scene
 from recognition.evidence import Shelf
 from recognition.recogniser import Recogniser
-from senses import Encoder, Percept
+from recognition.visual_search import SightGallery
+from senses import VISION, Encoder, Percept
+from vision_babyai import Sight
 
 MAP_COMPARISONS = 8000  # the budget for one map
 LEAST_LANDMARKS = 8
@@ -40,6 +43,18 @@ class Comparison:
         """Frame costs (heard, remembered) and the path through them, if the encoder aligns."""
         alignment = getattr(self.encoder, "alignment", None)
         return alignment(self.percept, self.code) if alignment else None
+
+
+@dataclass(frozen=True, eq=False)
+class MatchedParts:
+    """The parts of a remembered view, and where the search found each."""
+
+    label: str
+    picture: Picture
+    example: Picture | None  # the picture that the view is of, if it was kept
+    found: FloatArray  # (parts, 2) x and y in `picture`
+    remembered: FloatArray  # (parts, 2) and in `example`
+    fits: FloatArray  # (parts,) 1 for a perfect match, 0 for one no better than its neighbours
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +91,30 @@ def compare(recogniser: Recogniser, sense: str, stimulus: Any, label: str) -> Co
         example=examples[nearest] if examples else None,
         code=codes[nearest],
         distance=float(distances[nearest]),
+    )
+
+
+def matched_parts(recogniser: Recogniser, sight: Sight, label: str) -> MatchedParts | None:
+    """None if the concept was not searched for, or not examined."""
+    gallery = recogniser.gallery(VISION)
+    assert isinstance(gallery, SightGallery)
+    if (finding := gallery.sighting(sight).findings.get(label)) is None:
+        return None
+    fit, scene = finding.fit, finding.scene
+    examples = recogniser.memory.labels[label].senses[VISION].examples
+    kept = next((each for each in examples if each.view is fit.view), None)
+    lesson = kept_scene(kept.data, recogniser.settings) if kept else None
+    on_thing = fit.weights >= 0.5 * fit.weights.max()
+    on_thing[1::2] = on_thing[:, 1::2] = False  # neighbours say much the same
+    places, found = (each[on_thing.ravel()] for each in fit.nodes())
+    pose = fit.view.pose_in(lesson or scene)
+    return MatchedParts(
+        label=label,
+        picture=scene.picture,
+        example=lesson.picture if lesson else None,
+        found=found,
+        remembered=places @ pose[:, :2].T + pose[:, 2],
+        fits=(1 - fit.costs / (fit.chance + EPSILON))[on_thing].clip(0, 1),
     )
 
 

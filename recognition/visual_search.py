@@ -7,6 +7,7 @@ import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -34,12 +35,13 @@ EXAMINED = 4  # concepts whose graphs are fitted
 ROOMS = 2  # kept pictures that a question is laid over
 RIVALS = 2
 DISTINCT_PARTS = 25
-SCORE_LIMITS = (-10.0, 10.0)  # of rivals' scores
-AGREEMENT_LIMITS = (-6.0, 12.0)
+SCORE_LIMITS = (-12.0, 12.0)  # of rivals' scores
+USUAL_AGREEMENT, AGREEMENT_LIMITS = 3.0, (-6.0, 12.0)
 UNEXAMINED = 2.0  # how far a concept that was not examined stands below those that were
 OTHER_LAMP = 0.5  # the evidence that a change of lamp costs
-TWIN_MARGIN, TWIN_PENALTY = 2.0, 5.0
-ONE_HANDED = 0.04  # the least difference in detection cost between a view and its mirror image
+TWIN_SCORE = 3.0  # a mirror twin has at least this score,
+TWIN_SHARE, TWIN_COLOUR = 0.6, 0.5  # this share of the other score, and colours no worse than this
+ONE_HANDED = 0.1  # the least difference in detection cost between a view and its mirror image
 REJECTION_SLOPE, REJECTION_MARGIN = 1.5, 1.0
 SAME_PLACE = 0.4  # intersection over union
 
@@ -56,28 +58,36 @@ class Sighting:
     whole: dict[str, Match]  # of the concepts that were also compared whole
 
 
-def search_features(scores: FloatArray, leads: FloatArray, views: list[list[View]]) -> FloatArray:
-    """(concepts, 10): the evidence of the search is these times the encoder's `search_weights`.
+def search_features(
+    scores: FloatArray, leads: FloatArray, views: list[list[View]], same_room: float
+) -> FloatArray:
+    """(concepts, 11): the evidence of the search is these times `SearchCalibration.search`.
 
-    They are a constant; the finding's score; its rivals' scores; the share of rivals that are
-    missing, alone and times the score; how well the concept's own pictures score against each
-    other; and how few it has.
+    They are a constant; the finding's score; its two rivals' scores; how far the scene's parts
+    favour it over those (`leads`), on average and at best; the share of rivals that are missing,
+    alone and times the score; how well its own pictures score against each other, which says
+    nothing once it has left the room of its lessons; whether it has; and how few pictures it has.
     """
-    ranked = np.argsort(-scores)
-    rivals = [scores[ranked[ranked != own][:RIVALS]] for own in range(len(scores))]
-    missing = np.array([1 - len(each) / RIVALS for each in rivals])
+    ranked, rivals = np.argsort(-scores), np.zeros((len(scores), RIVALS))
+    for own in range(len(scores)):
+        others = scores[ranked[ranked != own][:RIVALS]]
+        rivals[own, : len(others)] = others.clip(*SCORE_LIMITS)
+    missing = np.full(len(scores), max(0, 1 - (len(scores) - 1) / RIVALS))
     agreements = [[x.agreement for x in own if x.agreement is not None] for own in views]
+    agreement = np.array([np.median(x) if x else USUAL_AGREEMENT for x in agreements])
+    agreement = agreement.clip(*AGREEMENT_LIMITS) - USUAL_AGREEMENT
+    moved = (1 - same_room) * np.array([np.mean([x.references > 0 for x in own]) for own in views])
     return np.column_stack(
         [
             np.ones(len(scores)),
             scores,
-            [each.clip(*SCORE_LIMITS).sum() / RIVALS for each in rivals],
-            [max(0, each.max(initial=0)) for each in rivals],
+            rivals,
             np.log(leads.mean(1) + 0.01),
             np.log(np.sort(leads)[:, -DISTINCT_PARTS:].mean(1) + 0.05),
             missing,
             missing * scores,
-            [np.clip(np.median(each), *AGREEMENT_LIMITS) if each else 0 for each in agreements],
+            agreement * (1 - moved),
+            moved,
             [1 / min(len(own), 4) - 1 / 3 for own in views],
         ]
     )
@@ -149,7 +159,8 @@ class SightGallery(Gallery):
 
     def _look(self, sight: Sight) -> Sighting:
         scene, most = scene_of(sight), min(EXAMINED, self.settings.shortlist)
-        search = Search(scene, rooms.novelty(scene, self._rooms(scene)))
+        novelty = rooms.novelty(scene, self._rooms(scene))
+        search, same_room = Search(scene, novelty), novelty.same_scene if novelty else 0.0
         views = self._likely_views(search)
         whole = self._compared_whole(sight, views) if self._isolated and scene.is_simple else {}
         leaders = sorted(whole, key=lambda label: -whole[label].evidence)[: min(most, EXAMINED - 1)]
@@ -157,10 +168,13 @@ class SightGallery(Gallery):
         concepts = {self._owners[view]: self.views[self._owners[view]] for view in views}
         findings = search.find(concepts, views, most=most, always=leaders)
         findings = {x: self.encoder.reviewed(each, concepts[x]) for x, each in findings.items()}
+        findings, twins = _without_twins(findings)
+        whole = {label: match for label, match in whole.items() if label not in twins}
         scores = np.array([finding.score for finding in findings.values()])
-        scores -= TWIN_PENALTY * np.array([_is_twin(x, findings) for x in findings.values()])
         leads = margins(search.canvas.parts, [each.scene_gaps for each in findings.values()])
-        features = search_features(scores, leads, [self.views[label] for label in findings])
+        features = search_features(
+            scores, leads, [self.views[label] for label in findings], same_room
+        )
         counters = {x: self._counter(search, x, finding) for x, finding in findings.items()}
         return Sighting(
             findings,
@@ -182,9 +196,12 @@ class SightGallery(Gallery):
                 evidence = np.dot(calibration.with_whole, (1, match.support, whole.support))
                 match = replace(whole, support=float(evidence))
             elif sighting.whole and label in self._isolated:  # not even its sketch was close
-                match = Match(farthest, min(x.evidence for x in sighting.whole.values()) + floor)
+                match = Match(
+                    farthest,
+                    min(0, floor, *(x.support for x in sighting.whole.values())) - UNEXAMINED,
+                )
             if finding:
-                match = _corrected(match, finding, sighting.counters.get(label))
+                match = _corrected(match, finding, sighting.counters.get(label), bool(whole))
                 match = replace(match, region=_in_picture(sight, finding.region))
             matches[label] = match
         return matches
@@ -258,25 +275,29 @@ class SightGallery(Gallery):
         return np.array([_sketches[view] for view in self._owners])
 
 
-def _is_twin(finding: Finding, findings: Mapping[str, Finding]) -> bool:
-    """Whether it fits only mirrored, where another concept fits as well only as it was taught."""
-    return finding.handedness < -ONE_HANDED and any(
-        other.handedness > ONE_HANDED
-        and other.score > finding.score - TWIN_MARGIN
-        and _same_place(other.region, finding.region)
-        for other in findings.values()
-    )
+def _without_twins(findings: Mapping[str, Finding]) -> tuple[dict[str, Finding], set[str]]:
+    """A concept that fits only mirrored gives way to one that fits as well as it was taught."""
+    twins = {
+        label
+        for (label, mirrored), other in product(findings.items(), findings.values())
+        if mirrored.handedness < -ONE_HANDED < ONE_HANDED < other.handedness
+        and other.score > max(TWIN_SHARE * mirrored.score, TWIN_SCORE)
+        and other.cues.colour < mirrored.cues.colour + TWIN_COLOUR
+        and _same_place(other.region, mirrored.region)
+    }
+    return {label: each for label, each in findings.items() if label not in twins}, twins
 
 
-def _corrected(match: Match, finding: Finding, counter: Finding | None) -> Match:
+def _corrected(match: Match, finding: Finding, counter: Finding | None, whole: bool) -> Match:
     """What is nearer to a counter-example than to the concept is not the concept."""
     if counter is None:
         return match
     if counter.handedness < -ONE_HANDED < ONE_HANDED < finding.handedness:
         return replace(match, ceiling=math.inf, rejected=False)  # that was its mirror image
+    if whole:  # the whole picture's code has judged it already, and more finely
+        return match
     ceiling = REJECTION_SLOPE * (finding.score - counter.score) - REJECTION_MARGIN
-    rejected = match.rejected or counter.score >= finding.score
-    return replace(match, ceiling=min(match.ceiling, ceiling), rejected=rejected)
+    return replace(match, ceiling=ceiling, rejected=counter.score >= finding.score)
 
 
 def _same_place(first: Region, second: Region) -> bool:

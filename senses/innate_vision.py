@@ -52,7 +52,8 @@ class InnateVision(Encoder):
         typical=0.11, stranger=0.35, bias=4.1, slope=7.7, spread=1.5, background=4.1, experience=1.4
     )
     search_calibration: ClassVar[SearchCalibration] = SearchCalibration(
-        search=(0.95, 1.00, -1.04, -3.91, 1.26, -0.21, 2.96, -0.82, -0.21, 1.95), with_whole=(0.34, 0.37, 0.99)
+        search=(-0.4, 1, -0.28, -0.41, 0.98, 0.06, 1.42, -0.6, -0.23, 0.5, 1.6),
+        with_whole=(-0.02, 0.47, 0.87),
     )
 
     def has_seen(self, view: View) -> bool:

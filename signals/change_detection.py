@@ -31,7 +31,7 @@ class Change:
     same_scene: float  # 0 to 1
     source: FloatArray  # (height, width, 2) x and y of each pixel in the other picture's map
 
-    def fetched(self, other_map: FloatArray) -> np.ndarray:
+    def fetched(self, other_map: np.ndarray) -> np.ndarray:
         """A map of the other picture, laid over this one."""
         return _fetched(other_map, self.source)
 
@@ -39,7 +39,7 @@ class Change:
 def change(frame: Frame, other: Frame) -> Change:
     """Both have one size. The flow is smoothed, so that it cannot bend one thing into another."""
     height, width = frame.grey.shape
-    flow = _optical_flow().calc(frame.grey, other.grey, None)
+    flow = _optical_flow().calc(frame.grey, other.grey, None)  # type: ignore[call-overload]
     flow = cv2.GaussianBlur(cv2.resize(flow, None, fx=0.5, fy=0.5), (9, 9), 2)
     source = cv2.resize(flow, (width, height))
     source[..., 0] += np.arange(width, dtype=np.float32)

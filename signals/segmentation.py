@@ -78,7 +78,9 @@ def refined_together(
             ground = ground if elsewhere is None else 0.6 * ground + 0.4 * elsewhere
             log_odds = each.smoothed(prior + 0.6 * each.log_ratio(figure, ground))
             # A lesson always shows something, so its likeliest pixels stay.
-            masks[index] = expit(3 * (log_odds + max(0.0, 0.5 - np.percentile(log_odds, 98))))
+            masks[index] = expit(
+                3 * (log_odds + max(0.0, 0.5 - float(np.percentile(log_odds, 98))))
+            )
     return [main_parts(mask.astype(np.float32)) for mask in masks]
 
 

@@ -151,8 +151,11 @@ def _with_backgrounds(
 def _with_regions(
     examples: list[Learnt], sights: list[Sight], regions: list[Region | None]
 ) -> list[Learnt]:
-    found = iter({"picture": x.picture, "region": r} for x, r in zip(sights, regions, strict=True))
-    return [dataclasses.replace(x, **next(found)) if x.sense == VISION else x for x in examples]
+    seen = [index for index, example in enumerate(examples) if example.sense == VISION]
+    marked = list(examples)
+    for index, sight, region in zip(seen, sights, regions, strict=True):
+        marked[index] = dataclasses.replace(marked[index], picture=sight.picture, region=region)
+    return marked
 
 
 def _teach_round(

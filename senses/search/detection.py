@@ -1,7 +1,6 @@
 """Where a view might be: its coarse grid is slid over every place and size, tilted and mirrored."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 
@@ -94,7 +93,7 @@ class Canvas:
         pooled = (pooled[:, : -layout.columns] + pooled[:, layout.columns :]) / 4
         powers = [(1 - CLUTTER) * (pooled[:3] ** 2).sum(0), (pooled[3:] ** 2).sum(0)]
         cells = np.mgrid[:COARSE:2, :COARSE:2].reshape(2, -1).T @ (layout.columns, 1)
-        windows = np.vstack([pooled, *powers]).take(layout.sparse + cells[:, None], axis=1)
+        windows = np.vstack([pooled, *powers])[:, (layout.sparse + cells[:, None]).astype(int)]
         places = len(layout.sparse)
         return np.vstack(
             [windows.reshape(-1, places), self._prior[layout.sparse], np.ones(places, _f32)]
@@ -210,7 +209,7 @@ def _costs(
     grid: FloatArray,
     energy: FloatArray,
     prior: FloatArray,
-    offsets: Sequence[int],
+    offsets: IntArray,
     values: FloatArray,
     weights: FloatArray,
 ) -> FloatArray:

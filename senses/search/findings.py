@@ -48,8 +48,10 @@ class Cues(NamedTuple):
     room: float  # the share of it that is the room as it was seen before
 
 
-WEIGHTS = np.array(Cues(-1.29, -2.78, -1.92, 0.68, -1.12, -1.67, -2.05, 1.18, 2.12, -0.36, -0.69, -1.49))
-BIAS = -10.24
+WEIGHTS = np.array(
+    Cues(-1.06, -2.66, -1.96, 0.64, -0.76, -1.71, -1.99, 0.84, 2.14, -0.50, -1.46, -0.98)
+)
+BIAS = -1.45
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,7 +164,8 @@ class Search:
         graph, side = decoded(fitted.view), MASK_SIDE + 2 * SURROUND
         pose = widened(fitted.pose, MARGIN * side / MASK_SIDE)
         thumbnail = Thumbnail(self.scene.pyramid.sample(pose, side, side))
-        expected = cv2.copyMakeBorder(graph.mask, *4 * [SURROUND], cv2.BORDER_CONSTANT)
+        expected = np.zeros((side, side), np.float32)
+        expected[SURROUND:-SURROUND, SURROUND:-SURROUND] = graph.mask
         prior = 3 * (cv2.GaussianBlur(expected, (11, 11), 2.2) - 0.4)
         room = 0.0
         if (novelty := self._novelty) and fitted.view.references:

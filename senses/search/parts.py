@@ -15,7 +15,7 @@ NOISE = 0.25  # the squared distance between two sights of one part
 CHANCE = 0.7  # by chance, a part's best match lies this share of its own variance away
 MOST_PARTS = 120  # of one concept
 _GAINS = np.array([1, 1, 1, 1, 1, 1, 1, 1.8, 1.8], np.float32)[:, None, None]
-_TAPER = np.sqrt(np.outer(*2 * [(0.75, 1.5, 0.75)]), dtype=np.float32)
+_TAPER = np.sqrt(np.outer((0.75, 1.5, 0.75), (0.75, 1.5, 0.75)), dtype=np.float32)
 
 
 class Parts:

@@ -50,10 +50,11 @@ class Scene:
         height, width = bottom - top, right - left
         self.width = min(width, round(LONGEST * height))
         self.height = min(height, round(LONGEST * width))
-        self.picture: np.ndarray = np.ascontiguousarray(picture[top:bottom, left:right])
+        self.picture: Picture = np.ascontiguousarray(picture[top:bottom, left:right])
         if (self.width, self.height) != (width, height):
             size = self.width, self.height
-            self.picture = cv2.resize(self.picture, size, interpolation=cv2.INTER_AREA)
+            squeezed = cv2.resize(self.picture, size, interpolation=cv2.INTER_AREA)
+            self.picture = np.asarray(squeezed, np.uint8)
         self.size = math.sqrt(self.width * self.height)
         self.whole = upright(self.width / 2, self.height / 2, self.width / 2, self.height / 2)
         self.map_size = tuple(round(n * MAP_SIDE / self.size) for n in (self.width, self.height))

@@ -185,6 +185,7 @@ def test_the_edge_threshold_hides_weak_links(brain):
     assert max(map(len, every)) == MOST_EDGES
     assert 0 < len(strong) < sum(map(len, every))
     assert strong.min() >= 0.7
+    assert ask(brain, threshold=0.8).edge_threshold == 0.8
     with pytest.raises(InputError, match="from 0 to 1"):
         ask(brain, edge_threshold=float("nan"))
 
