@@ -113,9 +113,7 @@ class _FiguresTab:
         self, chosen: Selection, t: float | None, tau: float | None, edges: float | None
     ) -> Observation:
         """A slider's number box may be blank, and then the brain's own value applies."""
-        tau = self.brain.settings.tau_threshold if tau is None else tau
         sliders: dict[str, Any] = {"temperature": t, "threshold": tau}
-        edges = tau if edges is None else edges
         return Observation(self.brain, **chosen.question() | sliders, edge_threshold=edges)
 
     def _redraw(

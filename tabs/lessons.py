@@ -124,9 +124,8 @@ class Taught:
         return self.label if is_stand_in(self.label or "") and not self.conflict else None
 
     def _frames(self) -> list[tuple[Picture, Region | None]]:
-        count = self._lesson.counts.get(VISION, 0)
-        kept = self._brain.pictures(self._lesson.label)[-count:] if count else []
-        return [(picture, None) for picture in kept]
+        examples = self._lesson.examples
+        return [(each.picture, each.region) for each in examples if each.picture is not None]
 
 
 def teach_showing(brain: Brain, upload: Path, sizes: list[int] | None, typed: str) -> Taught:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from math import ceil
 
+from arrays import Region
 from brain import Brain
 from media import labels
 from memory import Concept, Example
@@ -27,7 +28,7 @@ class Browsing:
 class Card:
     summary: Summary
     counts: list[tuple[int, str]]  # each with its noun
-    pictures: list[Example]
+    pictures: list[tuple[Example, Region | None]]  # with what it takes to be the thing
     recordings: list[Example]
     readings: list[tuple[str, Example, list[float]]]  # with the sense and the values
     rejections: list[tuple[str, Example]]
@@ -55,7 +56,7 @@ def _card(brain: Brain, summary: Summary, concept: Concept) -> Card:
     return Card(
         summary,
         [*counts, (summary.confirmations, "confirmation")],
-        pictures=kept.pop(VISION, []),
+        pictures=list(zip(kept.pop(VISION, []), brain.regions(summary.label), strict=False)),
         recordings=kept.pop(HEARING, []),
         readings=[
             (sense, example, unpack(sense, example.data, brain.settings).tolist())

@@ -6,7 +6,7 @@ import numpy as np
 
 from arrays import Picture, Region
 from brain import Brain
-from media import pack_picture
+from media import pack_picture, unpack_picture
 from media.folders import Skipped
 from memory import Impressions
 from recognition.answers import Answer
@@ -24,9 +24,16 @@ def verdict(brain: Brain, answer: Answer) -> str:
 
 
 def remembered_picture(brain: Brain, label: str | None) -> bytes | None:
-    """A JPEG of the concept, if one is kept."""
-    kept = brain.concept(label).senses.get(VISION, Impressions()).positives if label else []
-    return kept[0].data if kept else None
+    """A JPEG of the thing in the concept's first kept picture, if there is one."""
+    if label is None:
+        return None
+    kept = brain.concept(label).senses.get(VISION, Impressions()).positives
+    if not kept:
+        return None
+    region = brain.regions(label)[0]
+    return (
+        close_up(unpack_picture(kept[0].data, brain.settings), region) if region else kept[0].data
+    )
 
 
 def close_up(picture: Picture, region: Region | None) -> bytes:

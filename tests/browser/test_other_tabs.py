@@ -13,6 +13,7 @@ def test_memory(page, app, brain, starter, open_tab, press):
     def card(label):
         return page.get_by_role("article", name=label, exact=True)
 
+    expect(card("fish").locator(".found")).to_have_count(3)
     press(card("fish"), "Speak")
     page.wait_for_function("soundsPlayed == 1")
     press(card("fish"), "Play take 1")

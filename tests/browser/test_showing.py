@@ -84,6 +84,7 @@ def test_live_watches_and_listens_at_once(page, brain, starter, stage, open_tab,
 
     page.get_by_label("Listen").uncheck()
     expect(slot(page, "verdict")).to_contain_text("That is “star”")
+    expect(slot(page, "overlay").locator(".found")).to_have_text("star")
     press(page, "Right")
     expect(slot(page, "news")).to_contain_text("Confirmed “star”")
     press(page, "Wrong")

@@ -267,6 +267,7 @@ def test_the_sliders_and_a_lessons_figures(student, brain, load_examples):
     page = student.page
     load_examples(page)
     student.asks("That is “ball”")
+    expect(page.locator(".scene .found")).to_have_text("ball")
     page.get_by_role("slider", name="Temperature T").fill("1")
     page.get_by_role("slider", name="Threshold τ").fill("0.95")
     expect(student.reply).to_contain_text("I don't know. The closest is “ball”")
