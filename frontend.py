@@ -1,4 +1,8 @@
-"""The cochlea: a sound becomes a tonotopic sheet, the word in it is found, and bands spike."""
+"""The cochlea: a sound becomes a tonotopic sheet, the word in it is found, and bands spike.
+
+The mel filters and the DCT are written out: importing librosa or scipy.fft would slow the start of
+every command, and librosa's filters would change the sheets that remembered words were made from.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
@@ -147,7 +151,6 @@ def tonotopic_sheet(samples: FloatArray, settings: Settings) -> FloatArray:
             hop=hop_length(settings),
             window=size,
         )
-    # Written out, because importing librosa or scipy.fft would slow the command's start.
     padded = np.zeros(len(samples) + size // 2 * 2, np.float32)
     padded[size // 2 :][: len(samples)] = samples
     hop, step = hop_length(settings), padded.itemsize

@@ -36,7 +36,7 @@ def cochleagram(heard: Cochleagram) -> go.Figure:
     bands, time = band_axis(heard.band_hz), {"range": [(start - 0.5) * hop, (stop - 0.5) * hop]}
     sheet = Panel(
         [sheet_heatmap(levels, hop, start=start * hop)],
-        f"Word found (VAD): {span.start * hop:.2f} to {span.stop * hop:.2f} s",
+        "Word found: {:.2f} to {:.2f} s".format(*heard.seconds),
         time | {"showticklabels": False},
         bands,
         colour_scale("Level (dBFS)", levels.max() - RANGE_DB, levels.max()),

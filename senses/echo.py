@@ -10,7 +10,7 @@ from frontend import Cochleagram
 from senses.spectral_features import channel_power, word_level
 
 FALL_SECONDS = 0.06
-DRY_DB_A_SECOND = 180  # under an echo, no sound dies away this fast
+DRY_DB_A_SECOND = 170  # under an echo, no sound dies away this fast
 LONGEST_DB_A_SECOND = 60  # an echo of one second
 RIPPLE_DB_A_SECOND = 25  # the fastest fall is this much faster than the echo's own
 ECHO_GAIN = 4.0  # its power, relative to the direct sound's

@@ -1,6 +1,6 @@
 """The default sense of hearing: the word's spectral outline through time, compared under DTW."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
@@ -21,7 +21,7 @@ from senses.spectral_features import (
 )
 from signals.voice_activity import find_bursts
 
-TRACT_LENGTHS = (1.0, 0.92, 1.09)  # this speaker's formants, and others' relative to them
+TRACT_LENGTHS = (1.0, 0.87, 0.94, 1.065, 1.14)  # where another speaker's formants may lie
 HANDICAP = 1.01  # of every reading but the first: the word as it was heard is the likeliest
 PLAIN_MATCH = 0.2  # once a code is this near to it, no other reading is tried
 NOISY_DB = 25  # a background nearer than this makes the word's ends uncertain
@@ -29,12 +29,16 @@ CORE_DB = 15
 BURIED_SECONDS = 0.08
 CLEAR_DB = 29
 DOUBT_PER_DB = 0.015  # of background above that
-ECHO_HANDICAP = 0.95  # an echo blurs all words, and so brings them nearer
+ECHO_HANDICAP = 0.93  # below 1, as a word is farther even from its own echo than from itself
+MISSING_DB = 27  # channels at either end that never come this near the level may be filtered out,
+MISSING_CHANNELS = 3  # if there are this many
+BAND_HANDICAP = 1.15
 BAND_SHARE = 0.4  # of the word's length: how far DTW may stray from the diagonal
 STEP_PENALTY = 0.1
-SYLLABLE_SECONDS = 0.35  # the worst stretch of this length
-WORST_SHARE = 0.8  # has up to this much say, so that one wrong word spoils a phrase
-PACE_RATIO = 1.7  # a word may be this much longer or shorter than it was taught
+SYLLABLE_SECONDS = 0.26  # the worst stretch of this length
+UNEVENNESS = 1.45  # may cost this many times the mean;
+EXCESS_GAIN = 0.85  # what is above that is added, so that one wrong word spoils a phrase
+PACE_RATIO = 2.0  # a word may be this much longer or shorter than it was taught
 PACE_PENALTY = 0.5  # for each further factor of e
 CHANCE_PRIOR = 0.7  # log-odds against a part, for each factor of e in guesses times concepts
 MOST_CHANCES = 100
@@ -86,14 +90,14 @@ class InnateHearing(Encoder):
     calibration: ClassVar[Calibration] = CohortCalibration(
         typical=0.21,
         stranger=0.35,
-        bias=2.1,
-        slope=9.8,
+        bias=1.95,
+        slope=10.3,
         spread=3.6,
-        background=4.3,
+        background=4.5,
         experience=0.5,
-        cohort=5.8,
+        cohort=5.9,
         crowd=1.0,
-        crowd_slope=3.6,
+        crowd_slope=3.5,
     )
 
     def encode(self, stimulus: Cochleagram) -> Percept:
@@ -140,14 +144,11 @@ class InnateHearing(Encoder):
         (power, durations), readings = _unpacked(codes), _variants(percept)
         heard, remembered = _features(readings[:-1], readings), _features(power, readings)
         costs = self._costs(heard[..., :1], remembered, durations)
-        if costs.min() > PLAIN_MATCH:  # perhaps another speaker, a buried end or an echo
-            if heard.shape[2] > 1:
-                others = self._costs(heard[..., 1:], remembered, durations)
-                costs = np.minimum(costs, HANDICAP * others)
-            if isinstance(percept, EchoingWord):
-                in_room = _features(echoed(power, durations, percept.decay), readings)
-                others = self._costs(heard[..., :1], in_room, durations)
-                costs = np.minimum(costs, ECHO_HANDICAP * others)
+        if costs.min() > PLAIN_MATCH:
+            for handicap, other, altered in _other_readings(
+                percept, heard, remembered, power, durations
+            ):
+                costs = np.minimum(costs, handicap * self._costs(other, altered, durations))
         pace = np.abs(np.log(durations / _duration(percept.code))) - np.log(PACE_RATIO)
         return _doubt(readings) * costs * (1 + PACE_PENALTY * np.maximum(pace, 0)) + self.floor
 
@@ -188,8 +189,7 @@ class InnateHearing(Encoder):
             band=round(BAND_SHARE * frames) if self.settings.use_dtw else 0,
             penalty=STEP_PENALTY,
         )
-        share = WORST_SHARE * np.maximum(1 - SYLLABLE_SECONDS / durations, 0)
-        return np.abs(mean) ** (1 - share) * worst**share
+        return np.abs(mean) + EXCESS_GAIN * np.maximum(worst - UNEVENNESS * mean, 0)
 
     def _readings(self, power: FloatArray, noise: FloatArray) -> FloatArray:
         level = word_level(power)
@@ -207,6 +207,28 @@ def _other_spans(heard: Cochleagram) -> list[slice]:
         slice(max(0, span.start - buried), span.stop),
         slice(span.start, span.stop + buried),
     ]
+
+
+def _other_readings(
+    percept: Percept,
+    heard: FloatArray,
+    remembered: FloatArray,
+    power: FloatArray,
+    durations: FloatArray,
+) -> Iterator[tuple[float, FloatArray, FloatArray]]:
+    """A handicap and both sides' features: for another speaker or end, an echo, a narrow band."""
+    readings = _variants(percept)
+    if heard.shape[2] > 1:
+        yield HANDICAP, heard[..., 1:], remembered
+    if isinstance(percept, EchoingWord):
+        in_room = echoed(power, durations, percept.decay)
+        yield ECHO_HANDICAP, heard[..., :1], _features(in_room, readings)
+    live = np.flatnonzero(readings[:-1, :, 0].max(0) > 10 ** (-MISSING_DB / 10))
+    if len(live) and live[-1] - live[0] < CHANNELS - MISSING_CHANNELS:
+        band = np.zeros((CHANNELS, 1), np.float32)
+        band[live[0] : live[-1] + 1] = 1
+        narrow = (_features(band * each, readings) for each in (readings[:-1, :, :1], power))
+        yield BAND_HANDICAP, next(narrow), next(narrow)
 
 
 def _variants(percept: Percept) -> FloatArray:

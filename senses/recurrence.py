@@ -18,22 +18,27 @@ from senses.innate_hearing import InnateHearing
 from senses.spectral_features import stream_features, stream_stride
 
 # These are distances of the innate ear.
-SAME_WORD = 0.32  # two takes by one speaker are seldom farther apart, or two words nearer
-SAME_AMONG_MANY = 0.36  # the mean among three or more, which chance lowers less often
-FARTHEST_TAKE = 0.44  # from the clearest
+SAME_WORD = 0.28  # two takes by one speaker are seldom farther apart, or two words nearer
+SAME_AMONG_MANY = 0.32  # the mean among three or more, which chance lowers less often
+SAME_PAIR_AMONG_OTHERS = 0.21  # it takes this to throw the other parts of a recording away
+SAME_WHEN_CHOSEN = 0.255  # for the best of many stretches, which chance lowers more
+FARTHEST_TAKE = 0.4  # from the clearest
+TAKE_RATIO = 1.7  # of the farthest take's distance to the nearest's
 NARROWING_GAIN = 1.35  # the stretches must be this much more alike than the whole recordings
 
 PAUSE_SECONDS = 0.17  # between bursts; a shorter one may lie within a name, as in "bye bye"
 MOST_BURSTS_IN_A_NAME = 4
 LENGTH_RATIO = 1.8  # of two takes of one word
-PERCUSSIVE_SECONDS = 0.07  # within 10 dB of its peak
-SENTENCE_SECONDS = 0.7
+ATTACK_SECONDS = 0.055  # a clap peaks this soon after its burst starts
+PEAK_SECONDS = 0.045  # and stays this briefly within 3 dB of that
+SENTENCE_SECONDS = 0.7  # a shorter recording is one word
+TALK_SECONDS = 1.0  # a shorter part of a recording may be one word of the name
 SHORTEST_WORD_SECONDS = 0.2
 LONGEST_WORD_SECONDS = 2.5
 PROBE_SECONDS = 0.26  # the best stretch of this length shows what a true match costs a frame
 UNRELATED = 0.55  # and this is what the best match of other speech costs
-ALIKE_SHARE = 0.5  # a frame recurs if its cost is less than this share of the way between
-STEP_PENALTY = 0.15
+ALIKE_SHARE = 0.45  # a frame recurs if its cost is less than this share of the way between
+STEP_PENALTY = 0.2
 SUPPORT = 0.6  # the share of the other recordings that must hold a stretch
 MOST_PIVOTS = 4
 MOST_COMPARED = 12  # recordings that a stretch is looked for in, before it is chosen
@@ -72,7 +77,7 @@ def shared_stretch(
     supported = [
         shared
         for shared in results
-        if len(shared.found) >= enough and _is_one_word(shared.distance, len(shared.found))
+        if len(shared.found) >= enough and shared.distance <= SAME_WHEN_CHOSEN
     ]
     return max(
         supported, key=lambda x: _seconds(x.found) * (FARTHEST_TAKE - x.distance), default=None
@@ -94,7 +99,7 @@ def common_word(
 
 def split_repeats(heard: Cochleagram) -> list[Cochleagram]:
     """One recording for each time that the name is said; the recording itself if that is once."""
-    bursts = [each for each in heard.bursts if heard.span.start <= each.start < heard.span.stop]
+    bursts = _own_bursts(heard)
     if len(bursts) < 2 or heard.utterance or _is_percussive(heard, bursts):
         return [heard]
     groupings = [_pieces(heard, bursts, cuts) for cuts in _groupings(heard, bursts)]
@@ -105,12 +110,18 @@ def split_repeats(heard: Cochleagram) -> list[Cochleagram]:
     if complete:  # "red cup, red cup" is not four takes, even if "red" is rather like "cup"
         least = min(distance for _, distance in complete)
         return next(pieces for pieces, distance in complete if distance <= NARROWING_GAIN * least)
-    if groupings and common_word(groupings[0]):  # sentences, each with the name in it
-        return groupings[0]
+    for pieces in groupings[:MOST_PIVOTS]:  # sentences, each with the name in it
+        if max(piece.duration for piece in pieces) >= TALK_SECONDS and common_word(pieces):
+            return pieces
     most = max(
         (pieces for pieces, _ in alike), key=_seconds, default=[]
     )  # a cough or a false start beside the takes
     return most if groupings and _seconds(most) >= SUPPORT * _seconds(groupings[0]) else [heard]
+
+
+def count_pauses(heard: Cochleagram) -> int:
+    """How many pauses lie within the word."""
+    return int((_gaps(heard, _own_bursts(heard)) >= PAUSE_SECONDS).sum())
 
 
 def closest_part(heard: Cochleagram, code: FloatArray) -> tuple[Cochleagram, float]:
@@ -169,7 +180,9 @@ def _stretch_sums(marks: BoolArray, longest: int) -> FloatArray:
 def _found_in_all(word: Cochleagram, index: int, recordings: Sequence[Cochleagram]) -> Shared:
     code = _ear(word.settings).perceive(word).code
     parts = {at: closest_part(each, code) for at, each in enumerate(recordings) if at != index}
-    near = {at: part for at, part in parts.items() if part[1] <= FARTHEST_TAKE}
+    nearest = min(distance for _, distance in parts.values())
+    limit = min(max(SAME_WORD, TAKE_RATIO * nearest), FARTHEST_TAKE)
+    near = {at: part for at, part in parts.items() if part[1] <= limit}
     words = {index: word} | {at: part for at, (part, _) in near.items()}
     distance = float(np.mean([each for _, each in near.values()] or [np.inf]))
     return Shared([words.get(at) for at in range(len(recordings))], distance)
@@ -180,12 +193,13 @@ def _is_narrower(shared: Shared) -> bool:
     words = shared.found
     parts, wholes = (_distances(each) for each in (words, [word.whole for word in words]))
     longer = [word_search.has_room(word.whole, np.array(word.duration)) for word in words]
-    return bool((longer & (wholes.sum(1) > NARROWING_GAIN * parts.sum(1))).any())
+    least = np.maximum(NARROWING_GAIN * parts.sum(1), SAME_AMONG_MANY * (len(words) - 1))
+    return bool((longer & (wholes.sum(1) > least)).any())
 
 
 def _groupings(heard: Cochleagram, bursts: list[slice]) -> list[list[int]]:
     """The ways to cut between bursts that are worth trying, those with the most pieces first."""
-    gaps = np.array([b.start - a.stop for a, b in pairwise(bursts)]) * heard.settings.hop_seconds
+    gaps = _gaps(heard, bursts)
     pauses = np.flatnonzero(gaps >= PAUSE_SECONDS)
     if not len(pauses):  # only three or more in quick succession are repeats
         return [list(range(len(gaps)))] if len(gaps) > 1 else []
@@ -194,6 +208,15 @@ def _groupings(heard: Cochleagram, bursts: list[slice]) -> list[list[int]]:
     regular = [pauses[n - 1 :: n] for n in periods if (len(pauses) + 1) % n == 0]
     distinct = dict.fromkeys(tuple(cuts.tolist()) for cuts in by_length + regular if len(cuts))
     return sorted(map(list, distinct), key=len, reverse=True)
+
+
+def _own_bursts(heard: Cochleagram) -> list[slice]:
+    return [each for each in heard.bursts if heard.span.start <= each.start < heard.span.stop]
+
+
+def _gaps(heard: Cochleagram, bursts: list[slice]) -> FloatArray:
+    """In seconds."""
+    return np.array([b.start - a.stop for a, b in pairwise(bursts)]) * heard.settings.hop_seconds
 
 
 def _pieces(heard: Cochleagram, bursts: list[slice], cuts: list[int]) -> list[Cochleagram]:
@@ -214,21 +237,19 @@ def _alike(pieces: list[Cochleagram]) -> tuple[list[Cochleagram], float]:
     while len(members) > 1:
         among = distances[np.ix_(members, members)]
         mean = float(among[np.triu_indices(len(members), 1)].mean())
-        if _is_one_word(mean, len(members)):
+        pair = SAME_WORD if len(pieces) == 2 else SAME_PAIR_AMONG_OTHERS
+        if mean <= (pair if len(members) == 2 else SAME_AMONG_MANY):
             return [pieces[index] for index in members], mean
         members = np.delete(members, among.sum(1).argmax())
     return [], np.inf
 
 
-def _is_one_word(mean_distance: float, takes: int) -> bool:
-    return mean_distance <= (SAME_WORD if takes == 2 else SAME_AMONG_MANY)
-
-
 def _is_percussive(heard: Cochleagram, bursts: list[slice]) -> bool:
     """Claps and knocks are not split: their number and rhythm are the name."""
     powers = [(heard.sheet[burst] ** 2).sum(1) for burst in bursts]
-    loud = [(power > power.max() / 10).sum() for power in powers]
-    return bool(np.median(loud) * heard.settings.hop_seconds <= PERCUSSIVE_SECONDS)
+    attack, peak = np.median([(x.argmax(), (x > x.max() / 2).sum()) for x in powers], axis=0)
+    hop = heard.settings.hop_seconds
+    return bool(attack * hop < ATTACK_SECONDS and peak * hop < PEAK_SECONDS)
 
 
 def _distances(words: Sequence[Cochleagram]) -> FloatArray:

@@ -1,4 +1,7 @@
-"""Pitch and voicing by autocorrelation (Boersma, 1993)."""
+"""Pitch and voicing by autocorrelation (Boersma, 1993).
+
+librosa's yin gives no voicing, and its pyin would take many times as long as the rest of a lesson.
+"""
 
 import numpy as np
 import soxr

@@ -73,6 +73,7 @@ class Vocoder:
 
     def griffin_lim(self, envelope: FloatArray, rng: np.random.Generator) -> FloatArray:
         """Find phases that suit the magnitudes: Griffin and Lim, 1984, with momentum."""
+        # librosa.griffinlim takes seconds to import, and gives other samples for the same seed.
         magnitude = envelope * np.linalg.norm(self._window)
         spectra = previous = magnitude * np.exp(2j * np.pi * rng.random(magnitude.shape))
         for _ in range(GRIFFIN_LIM_ROUNDS):

@@ -12,7 +12,7 @@ from memory.impressions import active_traces, rebuilt
 from memory.recordings import kept_takes
 from senses import HEARING
 from senses.encoders import chosen_encoder
-from senses.recurrence import SENTENCE_SECONDS, common_word, split_repeats
+from senses.recurrence import SENTENCE_SECONDS, common_word, count_pauses, split_repeats
 from senses.stimuli import Stimuli, in_rounds
 from speech.articulation import learn_word
 from speech.speech_controls import Tuning
@@ -43,8 +43,7 @@ def prepared(
         takes = [take for each in split for take in each]
         memory, words = _located(memory, label, takes, settings)
         if narrowed := [word for word, take in zip(words, takes, strict=True) if word is not take]:
-            start, end = narrowed[-1].seconds
-            notes.append(f"I took the {end - start:.1f} s that the recordings share for the name.")
+            notes.append(f"The name is the {narrowed[-1].duration:.1f} s that its takes share.")
         takes = words
         rounds = in_rounds(by_sense | {HEARING: takes})
     return memory, rounds, tuple(dict.fromkeys([*notes, *_advice(takes)]))
@@ -170,5 +169,7 @@ def _small_talk(memory: Memory, label: str, settings: Settings) -> Iterator[Coch
 def _advice(takes: list[Cochleagram]) -> Iterator[str]:
     if any(take.duration < SHORT_SECONDS for take in takes):
         yield "A take was very short. If it was cut off, record it again."
+    if any(count_pauses(take) for take in takes):
+        yield "A take has pauses in it, and I took all of it for one name."
     if any(take.duration > LONG_SECONDS for take in takes):
         yield "A take was very long. Say the name alone, or a few times with pauses between."

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 import soxr
 
-from arrays import EPSILON, FloatArray, IntArray, rounded, unit
+from arrays import EPSILON, FloatArray, IntArray, Span, rounded, unit
 from dtw import path_costs, stretch
 from frontend import Cochleagram
 from senses.innate_hearing import CohortCalibration, InnateHearing
@@ -28,7 +28,7 @@ HISS = 0.002  # added to every word, so that a clean lesson and a noisy question
 MEAN_REMOVED = 0.5  # of a word's mean embedding, which tells of the speaker too
 FRAMES = 10
 ROWS = FRAMES * FEATURES // CHANNELS
-EMBEDDING_SHARE = 0.55
+EMBEDDING_SHARE = 0.45
 
 
 class Words(InnateHearing):
@@ -38,14 +38,14 @@ class Words(InnateHearing):
     calibration = CohortCalibration(
         typical=0.19,
         stranger=0.39,
-        bias=1.0,
-        slope=7.0,
-        spread=4.0,
-        background=3.0,
+        bias=2.9,
+        slope=10.1,
+        spread=2.5,
+        background=3.7,
         experience=0.5,
-        cohort=3.0,
+        cohort=5.7,
         crowd=2.0,
-        crowd_slope=4.0,
+        crowd_slope=3.6,
     )
 
     def prepare(self) -> None:
@@ -89,13 +89,24 @@ def _embeddings(code: FloatArray) -> FloatArray:
 
 def _embed_word(heard: Cochleagram) -> FloatArray:
     """(FRAMES, FEATURES), less what silence gives, which all words would share."""
-    word = soxr.resample(heard.clip(MARGIN_SECONDS), heard.sound.sample_rate, SAMPLE_RATE)
+    (start, end), rate = heard.seconds, heard.sound.sample_rate
+    first, last = _with_margins(heard)
+    word = soxr.resample(
+        heard.sound.samples[round(first * rate) : round(last * rate)], rate, SAMPLE_RATE
+    )
     word = word * LEVEL / (np.sqrt(np.mean(heard.clip() ** 2)) + EPSILON)
-    before = min(MARGIN_SECONDS, heard.seconds[0])
-    after = len(word) / SAMPLE_RATE - before - heard.duration
-    padding = (WINDOW_SECONDS / 2 + OVERHANG_SECONDS - np.array([before, after])) * SAMPLE_RATE
+    margins = np.array([start - first, first + len(word) / SAMPLE_RATE - end])
+    padding = (WINDOW_SECONDS / 2 + OVERHANG_SECONDS - margins) * SAMPLE_RATE
     embeddings = stretch(_embed(np.pad(word, padding.astype(int))), FRAMES) - _silence()
     return embeddings - MEAN_REMOVED * embeddings.mean(0)
+
+
+def _with_margins(heard: Cochleagram) -> Span:
+    """The word and its soft ends, but nothing of the words beside it."""
+    (start, end), span, hop = heard.seconds, heard.span, heard.settings.hop_seconds
+    before = [min(each.stop, span.start) * hop for each in heard.bursts if each.start < span.start]
+    after = [max(each.start, span.stop) * hop for each in heard.bursts if each.stop > span.stop]
+    return max([0, start - MARGIN_SECONDS, *before]), min([end + MARGIN_SECONDS, *after])
 
 
 @cache
