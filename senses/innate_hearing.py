@@ -29,7 +29,8 @@ CORE_DB = 15
 BURIED_SECONDS = 0.08
 CLEAR_DB = 29
 DOUBT_PER_DB = 0.015  # of background above that
-ECHO_HANDICAP = 0.93  # below 1, as a word is farther even from its own echo than from itself
+ECHO_DECAYS = (118, 145)  # dB a second: surely an echo, and perhaps only the voice fading
+ECHO_HANDICAPS = (0.85, 1.02)  # at those; an echo leaves even the right word farther away
 MISSING_DB = 27  # channels at either end that never come this near the level may be filtered out,
 MISSING_CHANNELS = 3  # if there are this many
 BAND_HANDICAP = 1.15
@@ -42,7 +43,7 @@ PACE_RATIO = 2.0  # a word may be this much longer or shorter than it was taught
 PACE_PENALTY = 0.5  # for each further factor of e
 CHANCE_PRIOR = 0.7  # log-odds against a part, for each factor of e in guesses times concepts
 MOST_CHANCES = 100
-CUT_PRIOR = 0.6  # and against each of its ends that lies in no pause
+CUT_PRIOR = 0.3  # and against each of its ends that lies in no pause
 LENGTH_PREFERENCE = 0.15  # an exponent: of two sure stretches, the longer wins
 SKETCH_FRAMES = 6
 COHORT = 6  # rivals
@@ -222,7 +223,8 @@ def _other_readings(
         yield HANDICAP, heard[..., 1:], remembered
     if isinstance(percept, EchoingWord):
         in_room = echoed(power, durations, percept.decay)
-        yield ECHO_HANDICAP, heard[..., :1], _features(in_room, readings)
+        handicap = float(np.interp(percept.decay, ECHO_DECAYS, ECHO_HANDICAPS))
+        yield handicap, heard[..., :1], _features(in_room, readings)
     live = np.flatnonzero(readings[:-1, :, 0].max(0) > 10 ** (-MISSING_DB / 10))
     if len(live) and live[-1] - live[0] < CHANNELS - MISSING_CHANNELS:
         band = np.zeros((CHANNELS, 1), np.float32)

@@ -246,10 +246,14 @@ def _alike(pieces: list[Cochleagram]) -> tuple[list[Cochleagram], float]:
 
 def _is_percussive(heard: Cochleagram, bursts: list[slice]) -> bool:
     """Claps and knocks are not split: their number and rhythm are the name."""
-    powers = [(heard.sheet[burst] ** 2).sum(1) for burst in bursts]
-    attack, peak = np.median([(x.argmax(), (x > x.max() / 2).sum()) for x in powers], axis=0)
-    hop = heard.settings.hop_seconds
-    return bool(attack * hop < ATTACK_SECONDS and peak * hop < PEAK_SECONDS)
+    hop, struck = heard.settings.hop_seconds, []
+    for burst in bursts:
+        power = (heard.sheet[burst] ** 2).sum(1)
+        peak, after = int(power.argmax()), power[power.argmax() :]
+        is_brief = peak * hop < ATTACK_SECONDS and (power > after[0] / 2).sum() * hop < PEAK_SECONDS
+        swells = (after > 2 * np.minimum.accumulate(after)) & (after > after[0] / 100)
+        struck.append(is_brief and not swells.any())
+    return bool(np.mean(struck) > 0.7)
 
 
 def _distances(words: Sequence[Cochleagram]) -> FloatArray:

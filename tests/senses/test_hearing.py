@@ -52,10 +52,11 @@ def test_an_echo_is_measured_and_allowed_for(teach):
     assert brain.recognise(voice=in_room(with_echo(say("moon")))).label is None
 
 
-def test_a_telephones_band_hides_no_word(teach):
+def test_a_telephones_band_leaves_a_word_its_name(teach):
     band = signal.butter(4, (300, 3400), "band", fs=RATE, output="sos")
     brain = teach(Brain(), "ball", "moon", "star")
-    assert brain.recognise(voice=in_room(signal.sosfilt(band, say("star")))).label == "star"
+    for name in "ball", "moon":
+        assert brain.recognise(voice=in_room(signal.sosfilt(band, say(name)))).label == name
 
 
 def test_soft_trimmed_speech_of_one_level_is_not_noise():
@@ -124,6 +125,10 @@ def test_real_words_are_found_in_talk_and_learnt_from_one_recording(data):
     for name in names:
         thrice = np.concatenate([part for n in (1, 2, 3) for part in (take(name, n), pause)])
         assert brain.enrol(name, voice=in_room(thrice)).counts == {"hearing": 3}
-    for name in *names, "eight":
-        sentence = np.concatenate([take("seven", 1), take(name, 4), take("right", 1)])
-        assert brain.recognise(voice=in_room(sentence)).label == (name if name in names else None)
+    before, after = take("seven", 1), take("right", 1)
+    for name in names:
+        answer = brain.recognise(voice=in_room(np.concatenate([before, take(name, 4), after])))
+        expected = 0.5 + np.cumsum([len(before), len(take(name, 4))]) / RATE
+        assert (answer.best, answer.span) == (name, pytest.approx(tuple(expected), abs=0.05))
+    stranger = np.concatenate([before, take("eight", 4), after])
+    assert brain.recognise(voice=in_room(stranger)).label is None
