@@ -15,6 +15,7 @@ from senses import HEARING, VISION
 PAUSE_SECONDS = 0.3
 TELEPHONE_HZ = (300, 3400)
 MU = 255
+MOTION_BLUR = (0.02, 0.08)  # the length of a streak, as shares of the longer side
 DRIFT_DEGREES = 25
 DRIFT_CAST = np.array([0.25, 0, -0.25])  # daylight to lamplight
 DRIFT_VOICE = 0.25  # about the step from a man's formants to a child's
@@ -40,6 +41,16 @@ def grainy(picture: Picture, rng: Generator, *, std: float) -> Picture:
 
 def tilted(picture: Picture, rng: Generator, *, degrees: float) -> Picture:
     return _turned(picture, degrees * rng.choice([-1, 1]))
+
+
+def in_motion(picture: Picture, rng: Generator) -> Picture:
+    """A frame in which the view slid, in any direction, while the shutter was open."""
+    reach = max(1, round(rng.uniform(*MOTION_BLUR) * max(picture.shape[:2]) / 2))
+    streak = np.zeros((2 * reach + 1, 2 * reach + 1), np.float32)
+    angle = rng.uniform(0, np.pi)
+    dx, dy = round(reach * np.cos(angle)), round(reach * np.sin(angle))
+    cv2.line(streak, (reach - dx, reach - dy), (reach + dx, reach + dy), 1)
+    return _next_frame(_pixels(cv2.filter2D(picture, -1, streak / streak.sum())), rng)
 
 
 def noisy(heard: Cochleagram, rng: Generator, *, below_db: float) -> FloatArray:

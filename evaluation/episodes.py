@@ -26,17 +26,18 @@ Distortion = Callable[[Any, np.random.Generator], np.ndarray]
 
 @dataclass(frozen=True)
 class Plan:
-    """The size of an evaluation. All but `episodes` are upper bounds."""
+    """The size of an evaluation. The counts after `episodes` are upper bounds."""
 
     episodes: int
     taught: int
     strangers: int
     questions: int  # for each concept
     files: int  # read in each sense
+    sweeps_decay: bool = True  # with more decay rates than on and off, each taught anew
 
 
 FULL = Plan(episodes=20, taught=10, strangers=6, questions=5, files=1500)
-QUICK = Plan(episodes=10, taught=6, strangers=3, questions=3, files=300)
+QUICK = Plan(episodes=10, taught=6, strangers=3, questions=3, files=300, sweeps_decay=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +72,7 @@ class Episode:
     rounds: list[list[Example]]  # in each, one new lesson for every taught concept
     questions: list[Example]
     words: dict[str, list[Cochleagram]]  # to say back; they may be too few to ask about
+    sweeps_decay: bool = True
 
     @property
     def taught(self) -> list[str]:
@@ -120,6 +122,7 @@ def draw_episode(data: Dataset, plan: Plan, settings: Settings, seed: tuple[int,
             for label, names in recordings.items()
             if names
         },
+        sweeps_decay=plan.sweeps_decay,
     )
 
 

@@ -24,6 +24,7 @@ from evaluation.studies import (
     retention,
     robustness,
     speech,
+    streams,
 )
 from figures.reports import Report, Section, Table
 from media.file_formats import FilePath
@@ -39,10 +40,11 @@ STUDIES = (
     robustness,
     mechanisms,
     coupling,
+    streams,
 )
 READING, TESTING = 0.08, 0.85  # shares of the progress bar
 FEW_EXAMPLES = 60
-NOT_ABOUT_LEARNING = {"brain_json", "host", "keep_examples", "port", "retention_days"}
+NOT_ABOUT_LEARNING = {"brain_json", "host", "port", "retention_days"}
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,7 @@ def evaluate(
             "An evaluation needs a seed of 0 or more, two episodes and one job at least; "
             f"got {seed}, {plan.episodes} and {jobs}."
         )
-    settings = (settings or Settings()).replace(keep_examples=False)
+    settings = settings or Settings()
     data = read_dataset(
         folder,
         settings,
@@ -117,11 +119,13 @@ def _report(
     sweep: Sweep,
 ) -> Report:
     findings, costs = hypotheses.judge(measures), resources.measure(first)
+    on_streams = streams.judge(measures)
     sections = [
         recognition.metrics_section(measures, all_responses),
         operating_point.section(measures, sweep),
         hypotheses.section(findings),
         learning_curve.section(measures),
+        streams.section(measures, on_streams),
         recognition.concepts_section(all_responses),
         *recognition.case_sections(all_responses, data),
         baselines.section(measures),
@@ -141,13 +145,14 @@ def _report(
         "metrics": {key: measures.mean("learners", BABYAI, key) for key in recognition.GLOSSARY},
         "recommended": sweep.best().settings,
         "hypotheses": {each.hypothesis.name: each.as_dict() for each in findings},
+        "streams": on_streams.as_dict(),
         "measures": measures.as_dict(),
         "resources": costs,
         "settings": settings_snapshot(first.settings),
         "left_out": data.left_out,
         "data_hashes": data.hashes,
     }
-    summary = _summary(first, results["metrics"], findings, sweep.best())
+    summary = _summary(first, results["metrics"], [*findings, on_streams], sweep.best())
     if sum(map(data.size, data.concepts)) < FEW_EXAMPLES:
         summary += " With so few examples the episodes are much alike: take all this as a hint."
     if data.left_out:

@@ -1,6 +1,6 @@
 """Learners on a simulated clock, their ablated variants, and their answers."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Self
@@ -52,6 +52,9 @@ _EMPTY_MEMORY = Memory()
 # Many studies begin with the same lessons, and a Memory never changes, so each is taught once.
 _taught: WeakKeyDictionary[Example, dict[tuple[Memory, Settings, float, bool], Memory]]
 _taught = WeakKeyDictionary()
+# Likewise each question is put to each Memory once.
+_answered: WeakKeyDictionary[Example, dict[tuple[Memory, Settings], Answer | None]]
+_answered = WeakKeyDictionary()
 
 
 @lru_cache(maxsize=256)
@@ -141,6 +144,12 @@ class Learner:
             self.memory = results[state]
         return self
 
+    def learn_together(self, examples: Sequence[Example]) -> Self:
+        """Examples of one concept as one lesson, as the frames of a stream are."""
+        self.taught.add(examples[0].label)
+        self.memory = self._after(*examples)
+        return self
+
     def prediction_error(self, examples: Iterable[Example]) -> float:
         """Of each next frame of the examples' words, in 0..1."""
         synapses, words = self.synapses, [example.stimuli[HEARING] for example in examples]
@@ -154,28 +163,29 @@ class Learner:
         ]
         return Responses(trials, self._query_settings)
 
-    def _after(self, example: Example) -> Memory:
+    def _after(self, *examples: Example) -> Memory:
         """A lesson is lost if a distortion, or another variant's ear, leaves no word in it."""
-        if not example.stimuli:
+        if not all(example.stimuli for example in examples):
             return self.memory
         try:
-            stimuli = {sense: each.under(self.settings) for sense, each in example.stimuli.items()}
+            rounds = [
+                {sense: each.under(self.settings) for sense, each in example.stimuli.items()}
+                for example in examples
+            ]
         except NoSpeechError:
             return self.memory
+        label = examples[0].label
         memory, _ = teach(
-            self.memory,
-            example.label,
-            [stimuli],
-            "taught",
-            self.now,
-            self.settings,
-            imitate=self._speaks,
+            self.memory, label, rounds, "taught", self.now, self.settings, imitate=self._speaks
         )
         return memory
 
 
 def _answer(recogniser: Recogniser, question: Example) -> Answer | None:
-    try:
-        return recogniser.answer(question.stimuli) if question.stimuli else None
-    except NoSpeechError:
-        return None
+    answers, state = _answered.setdefault(question, {}), (recogniser.stored, recogniser.settings)
+    if state not in answers:
+        try:
+            answers[state] = recogniser.answer(question.stimuli) if question.stimuli else None
+        except NoSpeechError:
+            answers[state] = None
+    return answers[state]

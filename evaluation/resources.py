@@ -20,8 +20,8 @@ MEGABYTE = 1e6
 
 
 def measure(episode: Episode) -> dict[str, Any]:
-    """On a brain that keeps its examples and saves to a file, as a user's does."""
-    settings = episode.settings.replace(keep_examples=True)
+    """On a brain that saves to a file, as a user's does."""
+    settings = episode.settings
     with TemporaryDirectory() as folder:
         path = Path(folder) / "brain.json"
         brain, start = Brain(path, settings=settings), time.perf_counter()

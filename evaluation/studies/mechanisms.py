@@ -82,7 +82,7 @@ def _drift(episode: Episode) -> Scores:
 
     rounds = list(map(moved, episode.rounds, np.linspace(0, 1, len(episode.rounds))))
     tests = {"drift": moved(episode.questions, 1), "drift_undone": episode.questions}
-    for variant in BABYAI, NO_DECAY, *DECAY_SWEEP:
+    for variant in BABYAI, NO_DECAY, *(DECAY_SWEEP if episode.sweeps_decay else ()):
         learner = Learner(episode.settings, variant)
         for lessons in rounds:
             learner.learn(lessons).wait(DRIFT_DAYS)
@@ -151,9 +151,14 @@ def section(measures: Measures) -> Section:
             name,
             *(measures.mean("stress", key, name, "open_f1") for key in ("drift", "drift_undone")),
         )
-        for name in DECAY_SWEEP
+        for name in measures.branches("stress", "drift")
+        if name in DECAY_SWEEP
     ]
     columns = ("Mechanism", "Measure", "On", "Off", "Change", "From", "To", "Holm p", "Finding")
+    tables = [
+        Table("Each mechanism on and off", columns, rows),
+        Table("Open F1 by decay rate", ("Rate", "Under drift", "Drift undone"), sweep),
+    ]
     return Section(
         "Mechanisms under stress",
         f"Repeats: one lesson of each concept comes {REPEATS} more times, barely changed. Drift: "
@@ -166,10 +171,7 @@ def section(measures: Measures) -> Section:
         "that discounts a repeat.\n\n"
         "OSCR judges the order of confidence, and open F1 the answers at the present τ. The spoken "
         "word's cost is its distance in dB from clean, unheard takes; lower is better.",
-        [
-            Table("Each mechanism on and off", columns, rows),
-            Table("Open F1 by decay rate", ("Rate", "Under drift", "Drift undone"), sweep),
-        ],
+        [table for table in tables if table.rows],
         {
             "Mechanisms": charts.dots(
                 series,

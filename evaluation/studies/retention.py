@@ -27,7 +27,7 @@ IDLE_MEASURES = {
 
 
 def measure(episode: Episode) -> Scores:
-    for variant in BABYAI, NO_DECAY, THESIS, *DECAY_SWEEP:
+    for variant in BABYAI, NO_DECAY, THESIS, *(DECAY_SWEEP if episode.sweeps_decay else ()):
         yield from _in_sequence(episode, variant)
     learner = Learner(episode.settings).learn(episode.lessons)
     yield from _restarted(episode, learner)
@@ -103,7 +103,7 @@ def section(measures: Measures) -> Section:
         f"The concepts are taught in {len(stages)} groups, a day apart. Retention is the earlier "
         "groups' final top-1 over their top-1 when fresh, and forgetting is the difference; both "
         "include the effect of having more concepts to choose from. The stability-plasticity "
-        "index (SPI) is 1 - forgetting / what was gained. The λ rows sweep the decay rate.\n\n"
+        "index (SPI) is 1 - forgetting / what was gained. Any λ rows sweep the decay rate.\n\n"
         "By design, idle time weakens synapses and a concept's strength but mutes no concept. "
         f"After saving and a restart, top-1 went from {before:.3f} to {after:.3f}, and no "
         f"confidence moved by more than {measures['restart', 'largest_change'].max():.2g}.",

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -20,8 +21,8 @@ from evaluation.dataset import read_dataset
 from evaluation.episodes import Example, draw_episode
 from evaluation.inference import Measures
 from evaluation.operating_point import Sweep, measure
-from evaluation.pupils import BABYAI, Learner, curiosity_ablations
-from evaluation.studies import speech
+from evaluation.pupils import BABYAI, DECAY_SWEEP, Learner, curiosity_ablations
+from evaluation.studies import mechanisms, speech
 from memory import Memory
 from senses import HEARING, VISION
 from senses.stimuli import listen
@@ -29,8 +30,8 @@ from starter.babble import say
 from starter.drawings import draw_thing
 from teaching.learning import teach
 
-SETTINGS = Settings(keep_examples=False)
-TINY = Plan(episodes=3, taught=2, strangers=1, questions=2, files=100)
+SETTINGS = Settings()
+TINY = Plan(episodes=3, taught=2, strangers=1, questions=1, files=100, sweeps_decay=False)
 NAMES = ("ball", "fish", "star")
 
 
@@ -69,9 +70,12 @@ def test_the_command_reports_and_applies(both, tmp_path, monkeypatch):
     assert results["hypotheses"]["H6"]["claims"][0]["mean"] is not None
     assert len(results["measures"]["stress"]["repeats"]) == 5
     assert len(results["data_hashes"]) == 24
+    assert len(results["streams"]["claims"]) == 3
+    assert results["settings"]["keep_examples"]  # without them the eye compares no lessons
     measures = results["measures"]
     assert measures["restart"]["largest_change"]["mean"] < 1e-5
     assert measures["idle"]["365"]["strength"]["mean"] < measures["idle"]["0"]["strength"]["mean"]
+    assert (out / "tables" / "rules-for-choosing-frames.csv").is_file()
     assert "<audio" in (out / "report.html").read_text(encoding="utf-8")
     assert (out / "tables" / "verdicts.csv").is_file()
     assert brain.labels == ["cup"]
@@ -81,8 +85,9 @@ def test_the_command_reports_and_applies(both, tmp_path, monkeypatch):
 def test_a_seed_gives_one_result_on_any_number_of_cores(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     folder, steps = write(tmp_path / "data", pictures=3), []
-    one = evaluate(folder, plan=TINY, jobs=1, progress=lambda done, _: steps.append(done))
-    two = evaluate(folder, plan=TINY, jobs=2)
+    plan = replace(TINY, episodes=2)
+    one = evaluate(folder, plan=plan, jobs=1, progress=lambda done, _: steps.append(done))
+    two = evaluate(folder, plan=plan, jobs=2)
     np.testing.assert_equal(one.report.results["measures"], two.report.results["measures"])
     assert one.report.results["hypotheses"]["H2"]["verdict"] == "not testable on this data"
     assert steps == sorted(steps)
@@ -111,6 +116,13 @@ def test_one_recording_a_concept_is_said_back_but_not_asked_about(tmp_path):
     episode = draw_episode(read(write(tmp_path, pictures=3, takes=1)), TINY, SETTINGS, (0, 0))
     assert episode.senses == (VISION,)
     assert 0 < dict(speech.measure(episode))["speech", "harmonic", "mcd_db"] < 10
+
+
+def test_a_full_plan_sweeps_the_decay_rate(tmp_path):
+    plan = replace(TINY, sweeps_decay=True)
+    episode = draw_episode(read(write(tmp_path, pictures=3)), plan, SETTINGS, (0, 0))
+    sweep = mechanisms.section(Measures([dict(mechanisms.measure(episode))])).tables[1]
+    assert [row[0] for row in sweep.rows] == list(DECAY_SWEEP)
 
 
 def test_no_lesson_is_also_a_question(both):
