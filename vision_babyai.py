@@ -14,7 +14,7 @@ from signals.margins import inside_margins
 EYE_SETTINGS = ("dog_centre_sigma", "dog_surround_sigma", "gabor_scales", "num_orient")
 FOVEA = 64  # pixels a side
 REACH = 2.5  # the fovea spans this many standard deviations of the figure each way
-GROUND_GAIN = 0.2  # what attention leaves of the ground's edges
+GROUND_GAIN = 0.2  # the gain of contrast outside the attended figure
 HUES = 24  # colour cells along each opponent axis
 SHADES = 3
 SHADE_STEP = 0.5  # in log intensity
@@ -49,19 +49,21 @@ class Sight:
         """(FOVEA, FOVEA, 3): the figure, or the whole picture if none stands out."""
         size = np.ceil(FOVEA / (self.gaze[2:] - self.gaze[:2])).astype(int)
         size = np.minimum(size, self.picture.shape[1::-1])
-        sharp_enough = cv2.resize(self.picture, size.tolist(), interpolation=cv2.INTER_AREA)
-        return _foveate(sharp_enough, self.gaze, cv2.BORDER_REPLICATE)
+        shrunk = cv2.resize(self.picture, size.tolist(), interpolation=cv2.INTER_AREA)
+        return _foveate(shrunk, self.gaze, cv2.BORDER_REPLICATE)
 
     @cached_property
     def attention(self) -> FloatArray:
         """(FOVEA, FOVEA) in 0..1: on the figure, or on the centre if none stands out."""
-        bell = np.exp(-(np.linspace(-1, 1, FOVEA, dtype=np.float32) ** 2) / (2 * 0.6**2))
+        gaussian = np.exp(-(np.linspace(-1, 1, FOVEA, dtype=np.float32) ** 2) / (2 * 0.6**2))
         mask = _foveate(self.figure.mask, self.gaze, cv2.BORDER_CONSTANT)
-        return self.figure.presence * mask + (1 - self.figure.presence) * np.outer(bell, bell)
+        return self.figure.presence * mask + (1 - self.figure.presence) * np.outer(
+            gaussian, gaussian
+        )
 
     @cached_property
     def on_off(self) -> FloatArray:
-        """(2, FOVEA, FOVEA). Receptors are logarithmic, so side light is a slope that cancels."""
+        """(2, FOVEA, FOVEA). In log intensity, so that uneven lighting mostly cancels."""
         grey = luminance(self.fovea)
         adapted = np.log(grey / (grey.mean() + 0.004) + 0.1)
         return np.array(retina(adapted, self.settings)) * self._gain
@@ -85,7 +87,7 @@ class Sight:
 
     @cached_property
     def units(self) -> FloatArray:
-        """(units,) a coarse summary that can be wired to sounds: oriented edges, then hues."""
+        """(units,) the input of the picture-sound associations: coarse edges, then hues."""
         edges = self.energy.mean(0).reshape(-1, 2, FOVEA // 2, 2, FOVEA // 2).mean((2, 4))
         hues = self.colours.sum(1).reshape(8, HUES // 8, 8, HUES // 8).sum((1, 3))
         prominent = np.maximum(edges - edges.mean(), 0)
@@ -153,13 +155,14 @@ def _tuning(values: FloatArray, centres: FloatArray) -> FloatArray:
 
 
 def _gaze(figure: Figure, *, aspect: float) -> FloatArray:
+    """A box around the figure's centroid, blended with the whole picture by its presence."""
     places = (np.arange(len(figure.mask)) + 0.5) / len(figure.mask)
     profiles = np.array([figure.mask.sum(0), figure.mask.sum(1)]) / (figure.mask.sum() + EPSILON)
     centre = profiles @ places
-    spread = np.sqrt((profiles * (places - centre[:, None]) ** 2).sum(1)) + 0.01
-    # Halfway between keeping the figure's proportions and filling the fovea with it.
+    deviation = np.sqrt((profiles * (places - centre[:, None]) ** 2).sum(1)) + 0.01
+    # The geometric mean of a square box and one of the figure's own proportions.
     scale = np.array([aspect, 1])
-    reach = REACH * np.sqrt(spread * (spread * scale).max() / scale)
+    reach = REACH * np.sqrt(deviation * (deviation * scale).max() / scale)
     around_figure = np.concatenate([centre - reach, centre + reach])
     return figure.presence * around_figure + (1 - figure.presence) * np.array([0, 0, 1, 1])
 
@@ -182,5 +185,5 @@ def _gabor_spectra(shape: tuple[int, int], sizes: tuple[int, ...], count: int) -
     envelope = np.exp(-(across**2 + (0.7 * along) ** 2) / (2 * (0.17 * size) ** 2))
     envelope /= envelope.sum((2, 3), keepdims=True)
     wave = np.exp(2j * np.pi * across / np.maximum(4, 0.6 * size))
-    blind_to_flat = wave - (envelope * wave).sum((2, 3), keepdims=True)
-    return np.fft.fft2(envelope * blind_to_flat).round(6).astype(np.complex64)
+    zero_mean = wave - (envelope * wave).sum((2, 3), keepdims=True)
+    return np.fft.fft2(envelope * zero_mean).round(6).astype(np.complex64)

@@ -43,7 +43,7 @@ _FORMATS = (
     Format("AIFF", "sound", rb"FORM....AIF[FC]"),
     Format("FLAC", "sound", rb"fLaC"),
     Format("OGG", "sound", rb"OggS"),
-    # Not QuickTime: the clip beside an iPhone's Live Photo is nobody's spoken name.
+    # Not QuickTime: the clip beside an iPhone's Live Photo must not be taught as a word.
     Format("M4A", "sound", rb"....ftyp(?!qt  )"),
     Format("WebM", "sound", rb"\x1a\x45\xdf\xa3"),
     Format("AAC", "sound", rb"\xff[\xf0\xf1\xf8\xf9]"),

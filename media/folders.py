@@ -110,7 +110,7 @@ def media_files(folder: FilePath, kind: Kind) -> list[Path]:
 def _walk(
     path: Path, skipped: list[Skipped], parents: tuple[Path, ...]
 ) -> Iterator[tuple[Path, Kind]]:
-    """Links are followed, since data sets are often assembled from them, but not in circles."""
+    """Links are followed, since data sets are often assembled from them, but loops are not."""
     if path.name == MANIFEST:
         return
     try:
@@ -135,7 +135,7 @@ def _kind(path: Path) -> Kind:
 
 
 def _entries(folder: Path) -> list[Path]:
-    """What a person sees in a folder, in the same order on every system."""
+    """The visible entries of a folder, in the same order on every system."""
     try:
         entries = [entry for entry in folder.iterdir() if not is_clutter(entry.name)]
     except OSError as error:

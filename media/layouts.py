@@ -22,7 +22,7 @@ _FORBIDDEN = re.compile(_WINDOWS_FORBIDS if os.name == "nt" else r"\x00")
 
 
 def is_clutter(name: str) -> bool:
-    """True for what a file manager hides, or leaves behind."""
+    """True for hidden files, and for those that a file manager makes, such as Thumbs.db."""
     return (name.startswith(".") and not frame_of(name)) or name.lower() in _CLUTTER
 
 

@@ -88,7 +88,7 @@ def _opaque(image: Image.Image, name: str) -> Image.Image:
 
 
 def _is_lost_on_white(layer: Image.Image) -> bool:
-    """True if its outline is mostly pale, and what would still show is the least part of it."""
+    """True if its outline is mostly pale, and little of it would be visible against white."""
     if layer.getchannel("A").getextrema()[0] == 255:
         return False
     pixels = np.asarray(layer.reduce(max(1, max(layer.size) // SURVEY_SIDE)))

@@ -40,7 +40,7 @@ def is_truncated(data: bytes, format_name: str) -> bool:
 
 
 def finish_wav_header(data: bytes) -> bytes:
-    """A WAV with its true length filled in, if its writer never came back to do so."""
+    """A WAV with its true length filled in, if it was streamed and its header lacks it."""
     start, size = _wav_chunk(data, b"data")
     if not data.startswith(b"RIFF") or not start or 0 < size < STREAMING_SIZE:
         return data
@@ -77,7 +77,7 @@ def ogg_links(data: bytes) -> list[bytes]:
 
 
 def _wav_chunk(data: bytes, name: bytes) -> tuple[int, int]:
-    """Where a chunk's content starts and how many bytes it promises; zeros if there is none."""
+    """Where a chunk's content starts and the size that it states; zeros if there is none."""
     order: Literal["big", "little"] = "big" if data.startswith(b"RIFX") else "little"
     offset = 12
     for _ in range(MAX_PIECES):

@@ -11,6 +11,7 @@ import soxr
 from arrays import FloatArray
 from config import Settings
 from errors import InputError
+from media.ffmpeg import open_container
 from media.file_formats import Format, damaged, require_format, sniff
 from media.sound_containers import (
     finish_wav_header,
@@ -26,8 +27,7 @@ MAX_LINKS = 1000  # of a chained Ogg; each costs the start of a decoder
 FLOAT_HEADROOM = 100  # floats beyond this are integer samples that were never scaled
 UNKNOWN_FRAMES = 2**62  # libsndfile reports more for a FLAC that was written to a pipe
 
-# FFmpeg is told the container, so it never probes its way into a playlist that names other files.
-# It takes MP3 as well, since libsndfile's decoder for that writes to standard error.
+# FFmpeg takes MP3 as well, since libsndfile's decoder for that writes to standard error.
 _DEMUXERS = {
     "MP3": "mp3",
     "AAC": "aac",
@@ -47,7 +47,7 @@ def decode_sound(data: bytes, name: str, settings: Settings) -> Recording:
     """The first sound track of a file that is whole and within the limits."""
     file_format = require_format(data, "sound", name)
     data = finish_wav_header(without_id3(data))
-    if sniff(data):  # what the tag hid need not be MP3
+    if sniff(data):  # the stream after an ID3 tag need not be MP3
         file_format = require_format(data, "sound", name)
     if is_truncated(data, file_format.name):
         raise InputError(f"{name} is truncated: its end is missing. Copy or record it again.")
@@ -91,7 +91,7 @@ def encode_flac(samples: FloatArray, sample_rate: int) -> bytes:
 
 
 class _Buffer(io.BytesIO):
-    """Stays put on an impossible seek: an error in libsndfile's callback would be printed."""
+    """Ignores an impossible seek: an error in libsndfile's callback would be printed."""
 
     def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
         try:
@@ -140,16 +140,7 @@ def _read_with_av(data: bytes, file_format: Format, name: str, settings: Setting
     """Counts samples as they come, since these containers may omit or misstate their duration."""
     import av
 
-    # Before version 19, PyAV has to be told not to fail on a tag that is not UTF-8.
-    is_old = int(av.__version__.split(".")[0]) < 19
-    lenient: dict[str, Any] = {"metadata_errors": "ignore"} if is_old else {}
-    with av.open(
-        _Buffer(data),
-        "r",
-        format=_DEMUXERS[file_format.name],
-        container_options={"protocol_whitelist": "none"},
-        **lenient,
-    ) as container:
+    with open_container(_Buffer(data), _DEMUXERS[file_format.name]) as container:
         if not container.streams.audio:
             raise InputError(f"{name} has no sound track. Use a recording of a voice.")
         to_float = av.AudioResampler(format="flt")

@@ -61,7 +61,7 @@ def is_number(cell: str) -> bool:
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
-    """The one decimal mark that these cells prove to be in use, if there is one."""
+    """The decimal mark of these cells, if they leave no doubt about it."""
     distinct = set(cells)
     proven = [mark for mark, other in (".,", ",.") if _is_proven(mark, other, distinct)]
     return proven[0] if len(proven) == 1 else None
@@ -78,7 +78,7 @@ def parse_numbers(cells: list[str], mark: str | None) -> list[float]:
 
 
 def parse_number(cell: str, mark: str | None) -> float:
-    """The value of a cell. `mark`, from `decimal_mark`, settles the likes of 1,234."""
+    """The value of a cell. `mark`, from `decimal_mark`, decides ambiguous ones like 1,234."""
     marks = _possible_marks(cell)
     if not marks:
         problem = f"{cell[:40]!r} is not a number" if cell else "a value is missing"

@@ -78,7 +78,7 @@ def _is_title(rows: list[Row], index: int) -> bool:
 
 
 def _is_header(row: Row, above: Row, below: list[Row], name: str) -> bool:
-    """Whether the first row with numbers names the columns. A doubt is raised, never guessed."""
+    """Whether the first row with numbers names the columns. If unclear, it is an error."""
     is_sure = bool(_SURE_CAPTIONS & {cell.casefold() for cell in row.cells})
     if len(above.cells) >= len(row.cells) and (label_heading(above) is not None or not is_sure):
         return False
@@ -94,7 +94,7 @@ def _is_header(row: Row, above: Row, below: list[Row], name: str) -> bool:
 
 
 def _heads_columns(row: Row, below: list[Row]) -> bool | None:
-    """Judges by how the row's numbers differ from those below it; None if they leave a doubt."""
+    """Judges by how the row's numbers differ from those below it; None if that is unclear."""
     words = {_first_word(cell) for cell in row.cells if cell and not is_number(cell)}
     cells = [cell for cell in row.cells if is_number(cell)]
     numbers, readings = _numbers(row), [_numbers(each) for each in below]

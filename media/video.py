@@ -10,6 +10,7 @@ import numpy as np
 from arrays import Picture, Progress, no_progress
 from config import Settings
 from errors import InputError
+from media.ffmpeg import open_container
 from media.file_formats import FilePath, display_name, read_file, sniff
 from media.loading import Sound, load_sound
 from media.sound_containers import is_truncated
@@ -46,7 +47,7 @@ def load_video(
     name, data = display_name(path), read_file(path, max_bytes=settings.max_file_bytes)
     demuxer = _demuxer(data, name)
     try:
-        with _open(data, demuxer) as container:
+        with open_container(io.BytesIO(data), demuxer) as container:
             return _decode(container, name, settings, progress, max_frames)
     except InputError:
         raise
@@ -55,7 +56,7 @@ def load_video(
 
 
 def _demuxer(data: bytes, name: str) -> str:
-    """FFmpeg is told the container, so it never probes its way into a playlist."""
+    """FFmpeg's name for the container of a video that is whole."""
     if (found := sniff(data)) and found.kind == "picture":
         raise InputError(f"{name} is a picture, not a video. {_ADVICE}")
     is_webm = re.match(_WEBM, data)
@@ -65,16 +66,6 @@ def _demuxer(data: bytes, name: str) -> str:
     if is_truncated(data, "WebM" if is_webm else "M4A"):
         raise InputError(f"{name} is truncated: its end is missing. Copy or film it again.")
     return "matroska" if is_webm else "mp4"
-
-
-def _open(data: bytes, demuxer: str) -> Any:
-    import av
-
-    # Before version 19, PyAV has to be told not to fail on a tag that is not UTF-8.
-    is_old = int(av.__version__.split(".")[0]) < 19
-    lenient: dict[str, Any] = {"metadata_errors": "ignore"} if is_old else {}
-    options = {"protocol_whitelist": "none"}
-    return av.open(io.BytesIO(data), "r", format=demuxer, container_options=options, **lenient)
 
 
 def _decode(
@@ -175,7 +166,7 @@ class _SoundTrack:
 
 
 def _upright(frame: Any, pixel_aspect: float, longest_side: int) -> Picture:
-    """A phone stores the frame as its sensor lay, with a matrix that says how to show it."""
+    """Shrunk, and rotated or mirrored by the display matrix that phones store with a frame."""
     size = np.array([frame.width * pixel_aspect, frame.height])
     width, height = (size * min(1, longest_side / size.max())).round().clip(1).astype(int).tolist()
     picture = frame.to_ndarray(format="rgb24", width=width, height=height, interpolation="AREA")

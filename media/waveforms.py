@@ -11,7 +11,7 @@ OFFSET_WINDOW_SECONDS = 0.05
 OFFSET_MEDIAN_WINDOWS = 9
 CEILING_TOLERANCE = 2e-4  # of the peak: allows for dither added after the clipping
 FLAT_TOP_SAMPLES = 3  # two equal samples can straddle a smooth peak
-CORNER_STEPS = 6  # a smooth peak that rounding has flattened is left more gently than this
+CORNER_STEPS = 6  # in quantisation steps: a smaller drop from a flat top is only rounding
 LOUD_BLOCK_SECONDS = 0.01
 LOUD_POWER = 1e-3  # the loud part lies within 30 dB of the loudest block
 

@@ -9,19 +9,19 @@ from frontend import Cochleagram
 from memory.records import Associations
 from vision_babyai import Sight
 
-SLOWEST_RATE = 0.05  # at which the usual sight and sound follow the lessons
+SLOWEST_RATE = 0.05  # of the running means of sights and of sounds
 DECIMALS = 4
 
 
 def expected_sound(associations: Associations | None, sight: Sight) -> FloatArray:
     """(bands,) how the word for this picture should differ from the usual word."""
-    associations = _fitted(associations, len(sight.units), sight.settings.n_bands)
+    associations = _resized(associations, len(sight.units), sight.settings.n_bands)
     return unit(sight.units - associations.usual_sight) @ associations.weights
 
 
 def agreement(associations: Associations | None, sight: Sight, heard: Cochleagram) -> float:
-    """1 if the picture calls up this very sound, 0.5 if it gives no hint, 0 if the reverse."""
-    associations = _fitted(associations, len(sight.units), len(heard.band_hz))
+    """(1 + cosine) / 2 of the predicted and the heard sound; 0.5 if nothing is predicted."""
+    associations = _resized(associations, len(sight.units), len(heard.band_hz))
     sound = unit(band_profile(heard) - associations.usual_sound)
     return float(1 + unit(expected_sound(associations, sight)) @ sound) / 2
 
@@ -29,8 +29,8 @@ def agreement(associations: Associations | None, sight: Sight, heard: Cochleagra
 def associate(
     associations: Associations | None, sight: Sight, heard: Cochleagram, *, rate: float
 ) -> Associations:
-    """Hebbian growth from the picture's units to the bands, less what they already predict."""
-    old, profile = _fitted(associations, len(sight.units), len(heard.band_hz)), band_profile(heard)
+    """The delta rule from the picture's units to the bands, each centred on its running mean."""
+    old, profile = _resized(associations, len(sight.units), len(heard.band_hz)), band_profile(heard)
     seen, sound = sight.units - old.usual_sight, profile - old.usual_sound
     error = unit(sound) - unit(seen) @ old.weights
     step = max(1 / (old.pairs + 2), SLOWEST_RATE)
@@ -47,7 +47,7 @@ def band_profile(heard: Cochleagram) -> FloatArray:
     return unit(np.sqrt(heard.normalised).mean(0))
 
 
-def _fitted(associations: Associations | None, units: int, bands: int) -> Associations:
+def _resized(associations: Associations | None, units: int, bands: int) -> Associations:
     """The associations at the size that today's eye and ear have."""
     if associations is None:
         return Associations(0, np.zeros((units, bands)), np.zeros(units), np.zeros(bands))

@@ -17,7 +17,7 @@ from senses import HEARING, VISION, Encoder, Percept
 from senses.encoders import chosen_encoder, recorded_encoder
 from senses.stimuli import pack, unpack
 
-ROOMS = 2  # pictures of the room without it that a concept keeps
+ROOMS = 2  # the most pictures of the empty room that a concept keeps
 
 
 def active_traces(impressions: Impressions, encoder: Encoder) -> list[Trace]:
@@ -48,13 +48,13 @@ def unpacked(
 
 
 def rebuilt(impressions: Impressions, sense: str, settings: Settings) -> Impressions:
-    """Show the chosen encoder the kept examples that it has not seen, in the order they came."""
+    """Bring the chosen encoder's trace up to date with the kept examples, oldest first."""
     encoder = chosen_encoder(sense, settings)
     if not is_stale(impressions, encoder):
         return impressions
     trace = own_trace(impressions, encoder, kept=True)
     unseen = [each for each in impressions.examples if not trace or each.serial > trace.serial]
-    if trace is None:  # a rejection needs something to be held against
+    if trace is None:  # a trace must start from a positive example
         unseen.sort(key=lambda example: example is not impressions.positives[0])
     for example, stimulus in unpacked(unseen, sense, settings):
         trace = _applied(trace, encoder, encoder.encode(stimulus), example, True, settings)
@@ -93,7 +93,7 @@ def absorb(
 
 
 def without_example(impressions: Impressions, example: Example) -> Impressions:
-    """The kept traces go too, for each holds the example; `rebuilt` makes them anew."""
+    """The kept traces include the example, so they are dropped too; `rebuilt` remakes them."""
     return replace(
         impressions,
         count=max(0, impressions.count - (example.role != "rejected")),
@@ -164,14 +164,14 @@ def _kind(example: Example) -> str:
 def _bounded(
     examples: tuple[Example, ...], new: Example, settings: Settings
 ) -> tuple[Example, ...]:
-    """Add an example. When there are too many, the one that taught least makes room."""
+    """Add an example. When there are too many, the one of least weight is dropped."""
     rejecting = new.role == "rejected"
-    twins = [each for each in examples if each.data == new.data]
+    duplicates = [each for each in examples if each.data == new.data]
     if rejecting:
-        twins = [each for each in twins if each.role == "rejected"]
-    others = [each for each in examples if each not in twins]
-    rivals = [each for each in others if _kind(each) == _kind(new)]
+        duplicates = [each for each in duplicates if each.role == "rejected"]
+    others = [each for each in examples if each not in duplicates]
+    same_kind = [each for each in others if _kind(each) == _kind(new)]
     limits = {"example": settings.max_examples, "rejection": settings.max_rejections, "room": ROOMS}
-    if len(rivals) >= limits[_kind(new)]:
-        others.remove(min(rivals, key=lambda example: example.weight))
-    return (*others, replace(new, weight=max(each.weight for each in (new, *twins))))
+    if len(same_kind) >= limits[_kind(new)]:
+        others.remove(min(same_kind, key=lambda example: example.weight))
+    return (*others, replace(new, weight=max(each.weight for each in (new, *duplicates))))

@@ -1,7 +1,7 @@
 """How synapses change: Hebb, STDP, eligibility, the delta rule, decay, pruning and homeostasis.
 
 Spikes are (frames, bands) of 0 and 1, weights (from band, to band), and the modulator (frames,).
-Each rule returns the change that one utterance asks for. Haider 2025, sections 3.4, 3.9 and 4.11.
+Each rule returns the weight change for one utterance. Haider 2025, sections 3.4, 3.9 and 4.11.
 """
 
 import numpy as np
@@ -14,7 +14,7 @@ from memory.records import Synapses, retention
 
 READOUT_GAIN = 2.0
 USAGE_RATE = 0.3
-USAGE_SHIELD = 0.9  # the share of decay that constant use prevents
+USAGE_SHIELD = 0.9  # constant use lowers the decay rate by this share
 DECIMALS = 4
 
 
@@ -37,7 +37,7 @@ def stdp(
 def eligibility(
     spikes: FloatArray, modulator: FloatArray, *, rate: float, decay: float
 ) -> FloatArray:
-    """Σ m(t) e(t): a transition is credited with the modulation that follows it, while it fades."""
+    """Σ m(t) e(t): each transition leaves a decaying trace e, which later modulation reinforces."""
     credit = leaky_sum(modulator[::-1], decay)[::-1]
     return rate * spikes[:-1].T @ (credit[1:, None] * spikes[1:])
 
@@ -50,7 +50,7 @@ def predict(spikes: FloatArray, weights: FloatArray) -> FloatArray:
 def delta(
     spikes: FloatArray, modulator: FloatArray, weights: FloatArray, *, rate: float
 ) -> FloatArray:
-    """Correct the next frame's prediction, by each band's mean error so as not to overshoot."""
+    """The delta rule on the next frame's prediction, divided by spike count for stability."""
     error = modulator[1:, None] * (spikes[1:] - predict(spikes[:-1], weights))
     return rate * spikes[:-1].T @ error / (spikes[:-1].sum(0)[:, None] + 1)
 
@@ -103,7 +103,7 @@ def learn_utterance(
     weights: FloatArray = np.clip(
         decay(before, settings.usage_decay * usage, kept=kept) + growth, 0, 1
     )
-    # What has just fired is spared, or nothing new could take root beside the old.
+    # Synapses that have just fired are not pruned: a new one starts below the threshold.
     weights = np.where(fired, weights, prune(weights, threshold=settings.prune_thresh))
     weights = rounded(homeostasis(weights, row_mass=settings.row_mass), DECIMALS)
     change = rounded(weights - before, DECIMALS)

@@ -1,6 +1,6 @@
 """A concept's prototypes in one sense: a running average, and a few views that differ from it.
 
-What is alike is merged and what is not is split, up to a bound. Haider 2025, section 3.6.
+Online clustering: an example joins the nearest view or starts a new one. Haider 2025, section 3.6.
 """
 
 from collections.abc import Sequence
@@ -14,12 +14,13 @@ from config import Settings
 from memory.records import Prototype, Trace, retention
 from senses import Encoder, Percept
 
-ALIKE = 0.25  # of the typical distance: anything nearer is the same view again
-REPEAT = 0.04  # and this near, the same example again
-REPEAT_SHARE = 0.3  # so is what lies within this share of the way to the farthest view
+# ALIKE and REPEAT are shares of the typical distance of a new example from its concept.
+ALIKE = 0.25  # a nearer example is merged into the view
+REPEAT = 0.04  # a nearer example is a repeat
+REPEAT_SHARE = 0.3  # so is one within this share of its distance from the farthest view
 SPREAD_EXAMPLES = 12
 LESSON_FRAMES = 100  # DECAY_LAMBDA is a rate a frame, and a lesson lasts about a second
-LEAST_RETENTION = 0.1  # time alone never empties a prototype
+LEAST_RETENTION = 0.1  # the least share of a prototype's mass that idle time leaves
 LEAST_MASS = 1e-3
 
 
@@ -35,7 +36,7 @@ def novelty(encoder: Encoder, percept: Percept, trace: Trace | None) -> float:
     """0 for a repeat, 1/2 for an ordinary or a first example, towards 1 for a strange one."""
     if trace is None:
         return 0.5
-    gap = _beyond_floor(encoder, encoder.compare(percept, trace.codes).min())
+    gap = _relative_distance(encoder, encoder.compare(percept, trace.codes).min())
     return gap / (gap + 1)
 
 
@@ -52,7 +53,7 @@ def learn(
     to_views = encoder.compare(percept, [view.values for view in views])
     nearest = int(to_views.argmin())
     new = Prototype(percept.code, weight)
-    if _beyond_floor(encoder, to_views[nearest]) < ALIKE:
+    if _relative_distance(encoder, to_views[nearest]) < ALIKE:
         views[nearest] = _moved(views[nearest], new, encoder, settings)
     else:
         views.append(new)
@@ -61,18 +62,18 @@ def learn(
         average=_moved(trace.average, new, encoder, settings),
         views=_bounded(views, encoder, settings),
         spread=_spread(trace, encoder, percept, to_views),
-        rejected=_unlike(trace.rejected, encoder, percept),
+        rejected=_without_similar(trace.rejected, encoder, percept),
     )
 
 
 def reject(trace: Trace, encoder: Encoder, percept: Percept, settings: Settings) -> Trace:
-    """Remember what the concept is not."""
-    rejected = (*_unlike(trace.rejected, encoder, percept), percept.code)
+    """Keep the code as a counter-example, in place of any that are like it."""
+    rejected = (*_without_similar(trace.rejected, encoder, percept), percept.code)
     return replace(trace, rejected=rejected[-settings.max_rejections :])
 
 
 def faded(trace: Trace, now: float, settings: Settings) -> Trace:
-    """Older examples weigh less against the next. The prototypes themselves stay as they are."""
+    """Decay the masses, so that the next example counts for more. The codes do not change."""
     idle = retention(now - trace.last_seen_utc, len(trace.spread), settings.half_life_days)
     share = max(idle, LEAST_RETENTION) * (1 - settings.decay_lambda) ** LESSON_FRAMES
     average, *views = (
@@ -86,7 +87,7 @@ def joined(first: Trace, second: Trace, encoder: Encoder, settings: Settings) ->
     views = [*(first.views or [first.average]), *(second.views or [second.average])]
     rejected = first.rejected + second.rejected
     for view in views:
-        rejected = _unlike(rejected, encoder, Percept(view.values))
+        rejected = _without_similar(rejected, encoder, Percept(view.values))
     return replace(
         first,
         last_seen_utc=max(first.last_seen_utc, second.last_seen_utc),
@@ -104,16 +105,17 @@ def _combined(to_average: float, *to_views: float) -> float:
 def _spread(
     trace: Trace, encoder: Encoder, percept: Percept, to_views: FloatArray
 ) -> tuple[float, ...]:
-    """A repeat says nothing about how much the concept varies, and must not narrow it.
+    """The distances of the latest examples, which estimate how much the concept varies.
 
-    Close takes are all that some concepts have. They are repeats only beside a far-off view.
+    Repeats are left out, since they would bias it towards zero. Some concepts have only close
+    examples, so a close one counts as a repeat only if the concept also has a distant view.
     """
-    gap, farthest = (_beyond_floor(encoder, each) for each in (to_views.min(), to_views.max()))
+    gap, farthest = (_relative_distance(encoder, each) for each in (to_views.min(), to_views.max()))
     if gap < max(REPEAT, min(ALIKE, REPEAT_SHARE * farthest)):
         return trace.spread
     spread = trace.spread
-    if gap >= ALIKE and not trace.views:  # the first far-off view shows what the others were
-        spread = tuple(x for x in spread if _beyond_floor(encoder, x) >= REPEAT_SHARE * gap)
+    if gap >= ALIKE and not trace.views:  # the first distant view: drop earlier repeats
+        spread = tuple(x for x in spread if _relative_distance(encoder, x) >= REPEAT_SHARE * gap)
     return (*spread, round(float(distances(encoder, percept, [trace])[0]), 4))[-SPREAD_EXAMPLES:]
 
 
@@ -143,15 +145,15 @@ def _bounded(views: list[Prototype], encoder: Encoder, settings: Settings) -> tu
     return tuple(views)
 
 
-def _unlike(
+def _without_similar(
     codes: tuple[FloatArray, ...], encoder: Encoder, percept: Percept
 ) -> tuple[FloatArray, ...]:
     measured = encoder.compare(percept, codes) if codes else ()
     pairs = zip(codes, measured, strict=True)
-    return tuple(code for code, distance in pairs if _beyond_floor(encoder, distance) >= ALIKE)
+    return tuple(code for code, distance in pairs if _relative_distance(encoder, distance) >= ALIKE)
 
 
-def _beyond_floor(encoder: Encoder, distance: float) -> float:
+def _relative_distance(encoder: Encoder, distance: float) -> float:
     """0 for the same code, 1 at the typical distance."""
     return max(0.0, float(distance) - encoder.floor) / (encoder.calibration.typical - encoder.floor)
 

@@ -17,8 +17,8 @@ ROUGHNESS_HALVING = 0.1
 CLEAR_DB = 18.0  # above the background
 NOISE_HALVING_DB = 5.0
 ENVELOPE_SECONDS = 0.002
-LEAST = 0.02  # a harsh take still teaches a concept that has nothing better
-LEAST_TRUST = 0.25  # and it is still the word: recognition is worse without it
+LEAST = 0.02  # the floor of the gates' product, so that a harsh take alone can still teach a word
+LEAST_TRUST = 0.25  # the floor of `trust`: dropping harsh takes makes recognition worse
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,12 +35,12 @@ class Gates:
 
     @property
     def openness(self) -> float:
-        """Of all the gates together, over the whole word."""
+        """The product of the gates, averaged over the word."""
         return float(self.combined.mean())
 
     @property
     def trust(self) -> float:
-        """What the take is worth as an example to recognise by, rather than to imitate."""
+        """The take's weight for recognition. Its weight for speech is `openness`."""
         return LEAST_TRUST + (1 - LEAST_TRUST) * self.openness
 
     @property
@@ -61,10 +61,10 @@ def gates(heard: Cochleagram, settings: Settings) -> Gates:
     level_db = frame_dbfs(heard) + settings.full_scale_db
     depth = roughness(heard.clip(), heard.sound.sample_rate)
     return Gates(
-        loudness=_closing(level_db - settings.loudness_max_db, LOUDNESS_HALVING_DB),
-        clipping=float(_closing(heard.sound.clipped - HARMLESS_CLIPPING, CLIPPING_HALVING)),
-        roughness=float(_closing(depth - HARMLESS_ROUGHNESS, ROUGHNESS_HALVING)),
-        noise=float(_closing(CLEAR_DB - signal_to_noise_db(heard), NOISE_HALVING_DB)),
+        loudness=_attenuation(level_db - settings.loudness_max_db, LOUDNESS_HALVING_DB),
+        clipping=float(_attenuation(heard.sound.clipped - HARMLESS_CLIPPING, CLIPPING_HALVING)),
+        roughness=float(_attenuation(depth - HARMLESS_ROUGHNESS, ROUGHNESS_HALVING)),
+        noise=float(_attenuation(CLEAR_DB - signal_to_noise_db(heard), NOISE_HALVING_DB)),
     )
 
 
@@ -90,5 +90,6 @@ def signal_to_noise_db(heard: Cochleagram) -> float:
     return float(decibels(word) - decibels(noise))
 
 
-def _closing(excess: FloatArray | float, halving: float) -> FloatArray:
+def _attenuation(excess: FloatArray | float, halving: float) -> FloatArray:
+    """1 up to the limit, then halved by each `halving` of excess."""
     return 0.5 ** (np.maximum(excess, 0) / halving)

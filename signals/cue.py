@@ -1,4 +1,4 @@
-"""The teacher points: a click or a box picks one thing out of a scene, and the rest is filtered."""
+"""Spatial cues: a click or a box selects one thing in a scene, and the picture is cropped to it."""
 
 from collections.abc import Sequence
 
@@ -12,22 +12,22 @@ from signals.figure_ground import SIDE, find_figure
 Cue = Sequence[float]  # (x, y) or (left, top, right, bottom), as shares of width and height
 
 WINDOWS = np.geomspace(0.06, 0.6, 9)  # half-widths to try, as shares of the longer side
-SPOTLIGHT = 0.2  # half-width around a point where no thing stands out, of the shorter side
+SPOTLIGHT = 0.2  # the crop's half-width if a click finds no figure, as a share of the shorter side
 MARGIN = 0.2  # of ground around a thing, as a share of its size
 LEAST_PIXELS = 8
 
 
 def cued_region(picture: Picture, cue: Cue) -> FloatArray:
-    """(left, top, right, bottom) of what the cue means, as shares of the picture."""
+    """(left, top, right, bottom) of the cued thing, as shares of the picture."""
     values = _checked(cue)
     if len(values) == 4:
         return np.sort(values.reshape(2, 2), axis=0).ravel()
     size = np.array(picture.shape[1::-1])
-    return np.clip(_around(picture, values * size) / np.tile(size, 2), 0, 1)
+    return np.clip(_box_at(picture, values * size) / np.tile(size, 2), 0, 1)
 
 
 def attend(picture: Picture, cue: Cue) -> Picture:
-    """The part of the picture that the cue means."""
+    """The part of the picture that the cue selects."""
     part = _crop(picture, cued_region(picture, cue) * np.tile(picture.shape[1::-1], 2))
     if min(part.shape[:2]) < LEAST_PIXELS:
         raise InputError(
@@ -36,10 +36,15 @@ def attend(picture: Picture, cue: Cue) -> Picture:
     return part
 
 
-def _around(picture: Picture, point: FloatArray) -> FloatArray:
-    """A thing's outline stays put as the window around it grows; a patch of texture's does not."""
+def _box_at(picture: Picture, point: FloatArray) -> FloatArray:
+    """The box, in pixels, on which windows of several sizes around the point agree most.
+
+    A thing gives the same box in every window that holds it; a patch of texture does not.
+    """
     halves = np.maximum(WINDOWS * max(picture.shape[:2]), LEAST_PIXELS)
-    boxes = np.array([box for half in halves if (box := _thing(picture, point, half)) is not None])
+    boxes = np.array(
+        [box for half in halves if (box := _figure_box(picture, point, half)) is not None]
+    )
     if not len(boxes):
         return np.tile(point, 2) + SPOTLIGHT * min(picture.shape[:2]) * np.array([-1, -1, 1, 1])
     support = box_overlaps(boxes).sum(1) + 0.1 * np.arange(len(boxes))
@@ -47,7 +52,7 @@ def _around(picture: Picture, point: FloatArray) -> FloatArray:
     return box + MARGIN * (box[2:] - box[:2]).max() * np.array([-1, -1, 1, 1])
 
 
-def _thing(picture: Picture, point: FloatArray, half: float) -> FloatArray | None:
+def _figure_box(picture: Picture, point: FloatArray, half: float) -> FloatArray | None:
     """The box, in pixels, of the figure under the point, if it fits in a window around it."""
     size = np.array(picture.shape[1::-1])
     start, stop = np.maximum(point - half, 0).round(), np.minimum(point + half, size).round()

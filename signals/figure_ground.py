@@ -1,4 +1,4 @@
-"""Telling a thing from what lies behind it, by which colours belong to the picture's rim."""
+"""Figure-ground segmentation by colour: the picture's border is taken as a sample of the ground."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -12,7 +12,7 @@ SIDE = 48
 BINS = (24, 24, 12)  # red-green, yellow-blue, lightness
 BIN_WIDTHS = (0.12, 0.16, 0.45)  # in log intensity
 REFINEMENTS = 2
-MINOR_PART = 0.25  # a separate blob with less of the centre than this is left to the ground
+MINOR_PART = 0.25  # a blob with under this share of the main blob's centre weight is ground
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,16 +22,16 @@ class Figure:
 
 
 def find_figure(picture: Picture) -> Figure:
-    """The central region whose colours the rim lacks."""
+    """The central region whose colours are rare on the border."""
     small = cv2.resize(picture, (SIDE, SIDE), interpolation=cv2.INTER_AREA)
     opponents = _opponents(np.asarray(small, np.uint8))
     bins = _bin_indices(opponents)
-    rim, centre = _priors()
-    mask = _ramp(_share(bins, centre, rim), 0.6, 0.8)
+    border, centre = _priors()
+    mask = _ramp(_figure_probability(bins, centre, border), 0.6, 0.8)
     for _ in range(REFINEMENTS):
-        ground = rim + (1 - mask) / max((1 - mask).sum(), 1)
-        mask = _ramp(_share(bins, mask * centre, ground), 0.5, 0.8)
-    mask = _main_parts(mask.reshape(SIDE, SIDE).astype(np.float32))
+        ground = border + (1 - mask) / max((1 - mask).sum(), 1)
+        mask = _ramp(_figure_probability(bins, mask * centre, ground), 0.5, 0.8)
+    mask = _main_components(mask.reshape(SIDE, SIDE).astype(np.float32))
     return Figure(mask, _presence(mask, bins, opponents[..., 2]))
 
 
@@ -41,7 +41,7 @@ def figure_mask(picture: Picture) -> FloatArray:
 
 
 def _opponents(picture: Picture) -> FloatArray:
-    """Log ratios, which brighter or dimmer light leaves as they are."""
+    """Opponent colours as log ratios, which do not depend on the brightness of the light."""
     red, green, blue = cv2.split(np.log(picture + np.float32(0.04 * picture.mean() + 2)))
     lightness = (red + green + blue) / 3
     return np.dstack([red - green, (red + green) / 2 - blue, lightness - lightness.mean()])
@@ -59,13 +59,13 @@ def _histogram(bins: IntArray, weights: FloatArray) -> FloatArray:
     return smooth / max(smooth.sum(), EPSILON)
 
 
-def _share(bins: IntArray, figure: FloatArray, ground: FloatArray) -> FloatArray:
+def _figure_probability(bins: IntArray, figure: FloatArray, ground: FloatArray) -> FloatArray:
     """For each pixel, the probability that its colour is the figure's."""
     inside, outside = (_histogram(bins, weights).ravel()[bins] for weights in (figure, ground))
     return inside / (inside + outside + EPSILON)
 
 
-def _main_parts(mask: FloatArray) -> FloatArray:
+def _main_components(mask: FloatArray) -> FloatArray:
     count, parts = cv2.connectedComponents((mask > 0.5).astype(np.uint8))
     if count == 1:
         return mask
@@ -76,17 +76,17 @@ def _main_parts(mask: FloatArray) -> FloatArray:
 
 
 def _presence(mask: FloatArray, bins: IntArray, lightness: FloatArray) -> float:
-    """A figure is real if its hues are its own, or if it holds all the picture's edges."""
+    """High if the figure's hues differ from the border's, or if nearly all edges lie on it."""
     if mask.sum() < 4:
         return 0.0
-    rim = _priors()[0]
-    own, around = (_histogram(bins, weights).sum(2) for weights in (mask.ravel(), rim))
+    border = _priors()[0]
+    own, around = (_histogram(bins, weights).sum(2) for weights in (mask.ravel(), border))
     by_hue = _ramp(1 - np.minimum(own, around).sum(), 0.3, 0.5)
     edges = cv2.Laplacian(lightness, -1) ** 2
     near = cv2.dilate((mask > 0.3).astype(np.uint8), np.ones((5, 5)))
     by_edges = _ramp((edges * near).sum() / (edges.sum() + EPSILON), 0.85, 0.95)
-    clear_of_rim = _ramp(-(near.ravel() @ rim), -0.1, -0.03)
-    return float(max(by_hue, by_edges * clear_of_rim))
+    clear_of_border = _ramp(-(near.ravel() @ border), -0.1, -0.03)
+    return float(max(by_hue, by_edges * clear_of_border))
 
 
 def _ramp(values: FloatArray, low: float, high: float) -> FloatArray:
@@ -95,15 +95,16 @@ def _ramp(values: FloatArray, low: float, high: float) -> FloatArray:
 
 @cache
 def _priors() -> tuple[FloatArray, FloatArray]:
-    """Where ground and figure are expected. A near thing covers edges sooner than corners."""
+    """Spatial priors of ground and figure. Corners count most: a figure rarely covers them."""
     x, y = np.meshgrid(*2 * [np.abs(np.linspace(-1, 1, SIDE))])
-    rim = (np.maximum(x, y) > 0.88) * (0.15 + np.minimum(x, y) ** 2)
+    border = (np.maximum(x, y) > 0.88) * (0.15 + np.minimum(x, y) ** 2)
     centre = np.exp(-(x**2 + y**2) / (2 * 0.4**2))
-    return (rim / rim.sum()).ravel(), (centre / centre.sum()).ravel()
+    return (border / border.sum()).ravel(), (centre / centre.sum()).ravel()
 
 
 @cache
 def _blur(size: int) -> FloatArray:
+    """(size, size) matrix that smooths one axis of a histogram with a Gaussian."""
     offsets = np.subtract.outer(np.arange(size), np.arange(size))
     # Cut off, because the denormal numbers of a long tail are very slow to multiply.
     return (np.exp(-(offsets**2) / 2) * (np.abs(offsets) < 5)).astype(np.float32)

@@ -15,8 +15,8 @@ from senses.stimuli import Stimuli
 Kind = Literal["known_picture", "known_word", "known_apart"]
 Choice = Literal["keep", "same", "rename", "discard"]
 
-KNOWN = 0.8  # the teacher is troubled only when the brain is this sure
-STRANGE = 0.02
+KNOWN = 0.8  # a picture or a word counts as known from this confidence
+STRANGE = 0.02  # a picture is new if all known concepts together are less likely than this
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +24,7 @@ class Conflict:
     kind: Kind
     label: str  # the name that was taught
     picture_label: str | None  # the concept that the picture was taken for
-    word_label: str | None  # and the word
+    word_label: str | None  # the concept that the word was taken for
     question: str
     choices: dict[Choice, str]  # each with the text of its button
     stimuli: Stimuli = field(repr=False)
@@ -41,14 +41,18 @@ def find_conflict(
 ) -> Conflict | None:
     """The first contradiction between the rounds and the memory that they were taught to."""
     for stimuli in rounds:
-        inborn = {sense: each for sense, each in stimuli.items() if sense in (VISION, HEARING)}
-        if not inborn or not recogniser.settings.open_set:
+        sight_and_sound = {
+            sense: each for sense, each in stimuli.items() if sense in (VISION, HEARING)
+        }
+        if not sight_and_sound or not recogniser.settings.open_set:
             continue
-        opinions = recogniser.answer(inborn).by_sense
+        opinions = recogniser.answer(sight_and_sound).by_sense
         known = {s: opinion.best for s, opinion in opinions.items() if opinion.confidence >= KNOWN}
         picture, word = known.get(VISION), known.get(HEARING)
-        has_looks = label in recogniser.gallery(VISION).labels if VISION in inborn else False
-        if has_looks and word is None:
+        has_pictures = (
+            label in recogniser.gallery(VISION).labels if VISION in sight_and_sound else False
+        )
+        if has_pictures and word is None:
             word = label  # a typed name is a word too
         if _others(label, picture, word):
             return Conflict(
@@ -56,11 +60,11 @@ def find_conflict(
                 label,
                 picture,
                 word,
-                *_ask(label, picture, word),
-                inborn,
+                *_question_and_choices(label, picture, word),
+                sight_and_sound,
                 lesson,
             )
-        if has_looks and opinions[VISION].unknown > 1 - STRANGE:
+        if has_pictures and opinions[VISION].unknown > 1 - STRANGE:
             question = (
                 f"I know the name “{label}”, but this picture is new to me. Is it “{label}” too?"
             )
@@ -68,7 +72,9 @@ def find_conflict(
                 "keep": f"Yes, it is “{label}” too",
                 "discard": "No, take it back",
             }
-            return Conflict("known_word", label, None, label, question, choices, inborn, lesson)
+            return Conflict(
+                "known_word", label, None, label, question, choices, sight_and_sound, lesson
+            )
     return None
 
 
@@ -78,10 +84,12 @@ def _kind(picture: str | None, word: str | None) -> Kind:
     return "known_picture" if word in (None, picture) else "known_apart"
 
 
-def _ask(label: str, picture: str | None, word: str | None) -> tuple[str, dict[Choice, str]]:
-    clues = [
-        clue
-        for clue, known in (
+def _question_and_choices(
+    label: str, picture: str | None, word: str | None
+) -> tuple[str, dict[Choice, str]]:
+    resemblances = [
+        text
+        for text, known in (
             (f"the picture looks like “{picture}”", picture),
             (f"the word sounds like “{word}”", word),
         )
@@ -94,7 +102,10 @@ def _ask(label: str, picture: str | None, word: str | None) -> tuple[str, dict[C
         "rename": f"Yes, call it “{label}”",
         "discard": "My mistake, take it back",
     }
-    return f"You said “{label}”, but {' and '.join(clues)}. Are they the same thing?", choices
+    return (
+        f"You said “{label}”, but {' and '.join(resemblances)}. Are they the same thing?",
+        choices,
+    )
 
 
 def _others(label: str, *known: str | None) -> list[str]:

@@ -1,4 +1,4 @@
-"""Plain accounts of a concept and of a folder's lessons, for lists and for JSON."""
+"""Summaries of a concept and of a folder's lessons, for lists and for JSON."""
 
 from dataclasses import dataclass
 
@@ -14,7 +14,7 @@ class Summary:
     label: str
     counts: dict[str, int]  # examples taught, by sense
     confirmations: int
-    strength: float  # 0..1: it grows with lessons and fades with idleness
+    strength: float  # 0..1: it grows with each lesson and decays with time
     duration: float | None  # of the word, in seconds
     last_seen_utc: float
 

@@ -10,7 +10,9 @@ from signals.threads import _blas, one_blas_thread
 
 
 def blas_threads():
-    return {each["num_threads"] for each in _blas().info()}
+    """Leaves out a BLAS built without threads, as OpenCV 4.10's is: it always reports 1."""
+    threaded = [each for each in _blas().info() if each.get("threading_layer") != "disabled"]
+    return {each["num_threads"] for each in threaded}
 
 
 @pytest.fixture
