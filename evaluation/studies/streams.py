@@ -5,11 +5,12 @@ Every rule gets the same streams and keeps as many frames, and one kind of learn
 
 from collections.abc import Callable, Sequence
 from dataclasses import astuple, dataclass
+from statistics import fmean
 
 import numpy as np
 
 from evaluation import charts, distortions
-from evaluation.episodes import USUAL_LESSONS, Episode, Example
+from evaluation.episodes import USUAL_LESSONS, Distortion, Episode, Example
 from evaluation.hypotheses import Claim, Finding, Hypothesis
 from evaluation.inference import Measures, Scores, under
 from evaluation.pupils import Learner
@@ -54,7 +55,7 @@ def film(views: Sequence[Example], rng: np.random.Generator) -> list[Frame]:
     for view, hold in enumerate(holds):
         script += [(view - 1, True), (view, True)] if view else []
         script += [(view, False)] * hold
-    moving = {VISION: distortions.in_motion}
+    moving: dict[str, Distortion] = {VISION: distortions.in_motion}
     return [
         Frame(views[view].distorted(moving if blurred else distortions.AGAIN, rng), view, blurred)
         for view, blurred in script
@@ -78,8 +79,8 @@ def measure(whole: Episode) -> Scores:
             learner.learn_together([frame.example for frame in kept])
             lessons.append(kept)
         scores = learner.answer_all(episode.questions).scores() | {
-            "views": np.mean([len({x.view for x in kept if not x.blurred}) for kept in lessons]),
-            "blurred": np.mean([sum(x.blurred for x in kept) for kept in lessons]),
+            "views": fmean(len({x.view for x in kept if not x.blurred}) for kept in lessons),
+            "blurred": fmean(sum(x.blurred for x in kept) for kept in lessons),
         }
         yield from under(("streams", rule), scores)
 
