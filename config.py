@@ -14,7 +14,7 @@ NonNegative = Annotated[float, Field(ge=0)]
 Count = Annotated[int, Field(ge=1)]
 KernelSize = Annotated[int, Field(ge=3, le=63)]
 
-VisionEncoder = Literal["innate", "thesis", "faces", "onnx"]
+VisionEncoder = Literal["innate", "things", "thesis", "faces", "onnx"]
 HearingEncoder = Literal["innate", "thesis", "words"]
 
 CALIBRATED_TEMPERATURE = 0.07  # the T at which confidence means what it says

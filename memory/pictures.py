@@ -22,6 +22,7 @@ from signals.pyramid import placed, widened
 from vision_babyai import Sight
 
 CONTRASTS = 8  # pictures of other things that a concept is told from
+IMPOSTORS = 3  # of those, the ones that each view is tried on
 REVISED = 2  # other concepts that one lesson may revise
 
 
@@ -152,9 +153,14 @@ def _views(
         _view(scene, segments.get(scene) or cued_thing(scene), len(others), settings)
         for scene in scenes
     ]
+    elsewhere = [Search(scene) for scene in others[:IMPOSTORS]]
     known = [*views, *(view for view in earlier if not view.rejected)]
     return [
-        replace(view, agreement=_agreement(scene, [x for x in known if x is not view]))
+        replace(
+            view,
+            agreement=_mean_score([Search(scene)], [x for x in known if x is not view]),
+            impostor=_mean_score(elsewhere, [view]),
+        )
         for scene, view in zip(scenes, views, strict=True)
     ]
 
@@ -164,11 +170,11 @@ def _view(scene: Scene, segment: Segment, contrasts: int, settings: Settings) ->
     return eye.enriched(view, scene) if eye else view
 
 
-def _agreement(scene: Scene, siblings: Sequence[View]) -> float | None:
-    if not siblings:
+def _mean_score(searches: Sequence[Search], views: Sequence[View]) -> float | None:
+    if not searches or not views:
         return None
-    search = Search(scene)
-    return round(search.examine(search.detect(siblings)[:2], siblings).score, 2)
+    scores = [search.examine(search.detect(views)[:2], views).score for search in searches]
+    return round(float(np.mean(scores)), 2)
 
 
 def _mistaken(scene: Scene, views: Sequence[View], settings: Settings) -> View:

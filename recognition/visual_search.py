@@ -17,13 +17,13 @@ from config import Settings
 from memory import Example, Impressions, Memory
 from memory.pictures import kept_scene, views_of
 from recognition.evidence import Gallery, Match, Shelf
+from recognition.search_evidence import search_features, standings
 from senses import VISION
 from senses.encoders import searching_eye
 from senses.innate_vision import InnateVision
 from senses.search import rooms
 from senses.search.detection import sketch
 from senses.search.findings import Finding, Search, lamp_warmth
-from senses.search.parts import margins
 from senses.search.scene import Scene, scene_of
 from senses.search.views import View, gists
 from signals.colour import white_balanced
@@ -33,10 +33,6 @@ from vision_babyai import Sight
 DETECTED = 18  # views that are slid over the picture; sketches choose them
 EXAMINED = 4  # concepts whose graphs are fitted
 ROOMS = 2  # kept pictures that a question is laid over
-RIVALS = 2
-DISTINCT_PARTS = 25
-SCORE_LIMITS = (-12.0, 12.0)  # of rivals' scores
-USUAL_AGREEMENT, AGREEMENT_LIMITS = 3.0, (-6.0, 12.0)
 UNEXAMINED = 2.0  # how far a concept that was not examined stands below those that were
 OTHER_LAMP = 0.5  # the evidence that a change of lamp costs
 TWIN_SCORE = 3.0  # a mirror twin has at least this score,
@@ -54,43 +50,8 @@ class Sighting:
 
     findings: dict[str, Finding]
     counters: dict[str, Finding]  # of what a concept was once mistaken for, in the same place
-    features: dict[str, FloatArray]  # as `search_features`
+    standings: FloatArray  # a row for each finding
     whole: dict[str, Match]  # of the concepts that were also compared whole
-
-
-def search_features(
-    scores: FloatArray, leads: FloatArray, views: list[list[View]], same_room: float
-) -> FloatArray:
-    """(concepts, 11): the evidence of the search is these times `SearchCalibration.search`.
-
-    They are a constant; the finding's score; its two rivals' scores; how far the scene's parts
-    favour it over those (`leads`), on average and at best; the share of rivals that are missing,
-    alone and times the score; how well its own pictures score against each other, which says
-    nothing once it has left the room of its lessons; whether it has; and how few pictures it has.
-    """
-    ranked, rivals = np.argsort(-scores), np.zeros((len(scores), RIVALS))
-    for own in range(len(scores)):
-        others = scores[ranked[ranked != own][:RIVALS]]
-        rivals[own, : len(others)] = others.clip(*SCORE_LIMITS)
-    missing = np.full(len(scores), max(0, 1 - (len(scores) - 1) / RIVALS))
-    agreements = [[x.agreement for x in own if x.agreement is not None] for own in views]
-    agreement = np.array([np.median(x) if x else USUAL_AGREEMENT for x in agreements])
-    agreement = agreement.clip(*AGREEMENT_LIMITS) - USUAL_AGREEMENT
-    moved = (1 - same_room) * np.array([np.mean([x.references > 0 for x in own]) for own in views])
-    return np.column_stack(
-        [
-            np.ones(len(scores)),
-            scores,
-            rivals,
-            np.log(leads.mean(1) + 0.01),
-            np.log(np.sort(leads)[:, -DISTINCT_PARTS:].mean(1) + 0.05),
-            missing,
-            missing * scores,
-            agreement * (1 - moved),
-            moved,
-            [1 / min(len(own), 4) - 1 / 3 for own in views],
-        ]
-    )
 
 
 class SightGallery(Gallery):
@@ -134,7 +95,7 @@ class SightGallery(Gallery):
 
     def sighting(self, sight: Sight) -> Sighting:
         if (sighting := self._sightings.get(sight)) is None:
-            sighting = self._look(sight) if self.views else Sighting({}, {}, {}, {})
+            sighting = self._look(sight) if self.views else Sighting({}, {}, np.empty(0), {})
             self._sightings[sight] = sighting
         return sighting
 
@@ -163,31 +124,32 @@ class SightGallery(Gallery):
         search, same_room = Search(scene, novelty), novelty.same_scene if novelty else 0.0
         views = self._likely_views(search)
         whole = self._compared_whole(sight, views) if self._isolated and scene.is_simple else {}
-        leaders = sorted(whole, key=lambda label: -whole[label].evidence)[: min(most, EXAMINED - 1)]
+        leaders = sorted(whole, key=lambda label: -whole[label].support)[: EXAMINED - 1]
+        leaders = list(dict.fromkeys(leaders + self.encoder.nominees(scene, self.views)))[:most]
         views += [view for label in leaders for view in self.views[label] if view not in views]
         concepts = {self._owners[view]: self.views[self._owners[view]] for view in views}
         findings = search.find(concepts, views, most=most, always=leaders)
         findings = {x: self.encoder.reviewed(each, concepts[x]) for x, each in findings.items()}
         findings, twins = _without_twins(findings)
         whole = {label: match for label, match in whole.items() if label not in twins}
-        scores = np.array([finding.score for finding in findings.values()])
-        leads = margins(search.canvas.parts, [each.scene_gaps for each in findings.values()])
-        features = search_features(
-            scores, leads, [self.views[label] for label in findings], same_room
-        )
+        known = standings(findings, self.views, search.canvas.parts, same_room)
         counters = {x: self._counter(search, x, finding) for x, finding in findings.items()}
         return Sighting(
             findings,
             {label: counter for label, counter in counters.items() if counter},
-            dict(zip(findings, features, strict=True)),
+            known,
             whole,
         )
 
     def _searched(self, sight: Sight, wanted: Collection[str]) -> dict[str, Match]:
         sighting, calibration = self.sighting(sight), self.encoder.search_calibration
-        found = {x: float(each @ calibration.search) for x, each in sighting.features.items()}
-        floor = min(found.values(), default=0.0) - UNEXAMINED
-        farthest = max((finding.distance for finding in sighting.findings.values()), default=1.0)
+        if not sighting.findings:
+            return {}
+        scores = np.array([finding.score for finding in sighting.findings.values()])
+        by_search = search_features(scores, sighting.standings) @ calibration.search
+        found = dict(zip(sighting.findings, by_search.tolist(), strict=True))
+        floor = min(found.values()) - UNEXAMINED
+        farthest = max(finding.distance for finding in sighting.findings.values())
         matches = {}
         for label in filter(self.views.__contains__, wanted):
             finding, whole = sighting.findings.get(label), sighting.whole.get(label)

@@ -11,12 +11,13 @@ from senses.innate_vision import InnateVision, InnateVisionVersion1
 from senses.interface import HEARING, VISION, Encoder, EncoderId
 from senses.pretrained.faces import Faces
 from senses.pretrained.onnx_model import OnnxModel
+from senses.pretrained.things import Things
 from senses.pretrained.words import Words
 from senses.thesis_senses import ThesisHearing, ThesisVision
 
 # Today's version of a name comes first. An earlier one answers for lessons that were not kept.
 _KINDS: dict[str, tuple[type[Encoder], ...]] = {
-    VISION: (InnateVision, ThesisVision, Faces, OnnxModel, InnateVisionVersion1),
+    VISION: (InnateVision, ThesisVision, Things, Faces, OnnxModel, InnateVisionVersion1),
     HEARING: (InnateHearing, ThesisHearing, Words, InnateHearingVersion1, WordsVersion1),
 }
 

@@ -4,7 +4,7 @@ Its code is for a picture of one thing alone: pooled V1 energy for shape, and th
 Things in a scene are found by `senses.search`, which a subclass may add to.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import ClassVar
@@ -34,7 +34,7 @@ SCALE = 10_000  # codes are whole numbers, which keeps brain.json small
 class SearchCalibration:
     """How findings become evidence. benchmarks/fit_search.py fits both."""
 
-    search: tuple[float, ...]  # one weight for each of `visual_search.search_features`
+    search: tuple[float, ...]  # one weight for each of `search_evidence.search_features`
     with_whole: tuple[float, float, float]  # of 1, that evidence, and the whole picture's
 
 
@@ -52,8 +52,8 @@ class InnateVision(Encoder):
         typical=0.11, stranger=0.35, bias=4.1, slope=7.7, spread=1.5, background=4.1, experience=1.4
     )
     search_calibration: ClassVar[SearchCalibration] = SearchCalibration(
-        search=(-0.4, 1, -0.28, -0.41, 0.98, 0.06, 1.42, -0.6, -0.23, 0.5, 1.6),
-        with_whole=(-0.02, 0.47, 0.87),
+        search=(-0.56, 1, -0.2, 0.6, -0.59, 0.41, 0.46, -0.14, 0.93, 2.27, -0.73),
+        with_whole=(-0.07, 0.62, 0.77),
     )
 
     def has_seen(self, view: View) -> bool:
@@ -63,6 +63,10 @@ class InnateVision(Encoder):
     def enriched(self, view: View, scene: Scene) -> View:
         """A new view, with whatever this encoder adds to it."""
         return view
+
+    def nominees(self, scene: Scene, concepts: Mapping[str, Sequence[View]]) -> list[str]:
+        """Concepts that are to be examined, whatever the search makes of them."""
+        return []
 
     def reviewed(self, finding: Finding, views: Sequence[View]) -> Finding:
         """A finding of the concept with these views, with whatever this encoder adds to it."""

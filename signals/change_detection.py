@@ -38,21 +38,34 @@ class Change:
 
 def change(frame: Frame, other: Frame) -> Change:
     """Both have one size. The flow is smoothed, so that it cannot bend one thing into another."""
-    height, width = frame.grey.shape
     flow = _optical_flow().calc(frame.grey, other.grey, None)  # type: ignore[call-overload]
-    flow = cv2.GaussianBlur(cv2.resize(flow, None, fx=0.5, fy=0.5), (9, 9), 2)
-    source = cv2.resize(flow, (width, height))
+    flow = cv2.resize(flow, None, fx=0.5, fy=0.5)
+    residual, source = _residual(frame, other, cv2.GaussianBlur(flow, (9, 9), 2))
+    if (residual < 1).mean() > 0.3:
+        # Around a new thing the flow is nonsense, so there it is filled in from where it is not.
+        trust = np.dstack(
+            2 * [cv2.erode((residual < 1).astype(np.float32), np.ones((3, 3))) + 1e-4]
+        )
+        filled = cv2.blur(flow * trust, (15, 15)) / cv2.blur(trust, (15, 15))
+        second, source = _residual(frame, other, filled)
+        residual = np.minimum(residual, second)
+    # Two plain walls agree whether or not they are one, so only texture counts.
+    texture = np.minimum(frame.texture, TEXTURED)
+    explained = texture[residual < 1].sum() / max(texture.sum(), 0.4 * TEXTURED * texture.size)
+    return Change(residual, float(np.interp(explained, SAME_SCENE, (0, 1))), source[::2, ::2] / 2)
+
+
+def _residual(frame: Frame, other: Frame, flow: np.ndarray) -> tuple[FloatArray, FloatArray]:
+    """The error that is left, against what texture and noise explain; and each pixel's source."""
+    height, width = frame.grey.shape
+    source = np.asarray(cv2.resize(flow, (width, height)), np.float32)
     source[..., 0] += np.arange(width, dtype=np.float32)
     source[..., 1] += np.arange(height, dtype=np.float32)[:, None]
     difference = frame.colours - _fetched(other.colours, source)
     samples = difference[2::6, 2::6].reshape(-1, 3)
     light = np.partition(samples, len(samples) // 2, axis=0)[len(samples) // 2]
-    error = _power(difference - np.tile(light, (width, 1)))
-    residual = cv2.blur(error, (3, 3)) / (0.25 * frame.texture + 0.006)
-    # Two plain walls agree whether or not they are one, so only texture counts.
-    texture = np.minimum(frame.texture, TEXTURED)
-    explained = texture[residual < 1].sum() / max(texture.sum(), 0.4 * TEXTURED * texture.size)
-    return Change(residual, float(np.interp(explained, SAME_SCENE, (0, 1))), source[::2, ::2] / 2)
+    error = cv2.GaussianBlur(_power(difference - np.tile(light, (width, 1))), (3, 3), 0.6)
+    return error / (0.25 * frame.texture + 0.006), source
 
 
 def _fetched(image: np.ndarray, source: np.ndarray) -> np.ndarray:

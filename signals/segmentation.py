@@ -14,6 +14,8 @@ from signals.compiled import compiled
 
 SMOOTHING = 8.0  # how far evidence spreads over a flat surface, in pixels
 EDGE = 0.5  # the step in colour that weakens it e times
+COLOUR_WEIGHT = 0.9  # of shared colours, against the priors
+ELSEWHERE = 0.4  # the share of the ground's colours that other pictures give
 MINOR_PART = 0.5  # a separate blob with less than this share of the largest is not the thing
 
 
@@ -75,8 +77,8 @@ def refined_together(
         figure = np.mean([x.density(mask) for x, mask in zip(thumbnails, masks, strict=True)], 0)
         for index, (each, prior) in enumerate(pairs):
             ground = each.density(1 - masks[index])
-            ground = ground if elsewhere is None else 0.6 * ground + 0.4 * elsewhere
-            log_odds = each.smoothed(prior + 0.6 * each.log_ratio(figure, ground))
+            ground = ground if elsewhere is None else ground + ELSEWHERE * (elsewhere - ground)
+            log_odds = each.smoothed(prior + COLOUR_WEIGHT * each.log_ratio(figure, ground))
             # A lesson always shows something, so its likeliest pixels stay.
             masks[index] = expit(
                 3 * (log_odds + max(0.0, 0.5 - float(np.percentile(log_odds, 98))))

@@ -86,7 +86,8 @@ def _model(weights: dict[str, FloatArray]) -> bytes:
     """The network as ONNX, up to its last feature map."""
     from onnx import TensorProto, helper, numpy_helper
 
-    nodes, constants = [], {"zero": np.zeros((), "f4"), "six": np.full((), 6, "f4")}
+    nodes: list[Any] = []
+    constants: dict[str, FloatArray] = {"zero": np.zeros((), "f4"), "six": np.full((), 6, "f4")}
 
     def node(kind: str, *inputs: str, **options: Any) -> str:
         nodes.append(helper.make_node(kind, inputs, [f"value {len(nodes)}"], **options))
@@ -95,7 +96,9 @@ def _model(weights: dict[str, FloatArray]) -> bytes:
     def convolve(source: str, name: str, norm: str, stride: int = 1, linear: bool = False) -> str:
         """Batch normalisation is folded into the kernel."""
         kernel = weights[f"{name}.weight"]
-        gain = weights[f"{norm}.weight"] / np.sqrt(weights[f"{norm}.running_var"] + BATCH_NORM_EPSILON)
+        gain = weights[f"{norm}.weight"] / np.sqrt(
+            weights[f"{norm}.running_var"] + BATCH_NORM_EPSILON
+        )
         constants[name] = kernel * gain[:, None, None, None]
         constants[norm] = weights[f"{norm}.bias"] - gain * weights[f"{norm}.running_mean"]
         groups = len(kernel) if "depthwise" in name else 1

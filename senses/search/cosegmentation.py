@@ -17,6 +17,9 @@ GRIDS = (24, 19)  # cells a side; a patch is 3 x 3 of them
 REFERENCES = 6  # the other concepts' pictures that a lesson is laid over
 SIBLINGS = 3  # and the concept's own
 RECURRENCE = 0.6  # how much nearness to its own lessons counts, against distance from others'
+GAIN = 8.0  # log-odds for each unit of that
+THRESHOLD = 0.5  # of the way from a usual patch's score to the highest
+PLACE = (1.2, 2.2, 3.0)  # log-odds at the centre; less for each squared radius; less at the rim
 SMALLEST_THING = 0.008  # as a share of the picture
 SMALLEST_MOVER = 0.025
 
@@ -63,7 +66,7 @@ def quick_segment(scene: Scene, others: Sequence[Scene]) -> Segment:
 def _with_novelty(log_odds: FloatArray, new: rooms.Novelty | None) -> FloatArray:
     if new is None:
         return log_odds
-    return (1 - 0.7 * new.same_scene) * log_odds + 3 * new.same_scene * new.log_odds
+    return (1 - 0.85 * new.same_scene) * log_odds + 3 * new.same_scene * new.log_odds
 
 
 def _segment(scene: Scene, mask: FloatArray, new: rooms.Novelty | None) -> Segment:
@@ -108,30 +111,30 @@ def _middle(scene: Scene) -> FloatArray:
 
 def _expected_place(scene: Scene) -> FloatArray:
     """Log-odds before any comparison: things are shown near the middle, and have an outline."""
-    return 0.85 - 1.2 * _squared_radius(scene) - 3 * scene.thumbnail.rim_connection()
+    centre, falloff, rim = PLACE
+    return centre - falloff * _squared_radius(scene) - rim * scene.thumbnail.rim_connection()
 
 
 def _distinctiveness(
     scene: Scene, siblings: Sequence[Scene], others: Sequence[Scene]
 ) -> FloatArray | float:
     """Log-odds from how far each patch is from other concepts', and how near to its own."""
-    rarity = _parts_of(scene)[0].chance
-    if others:
-        apart = np.min([_log_gaps(scene, other) for other in others], 0)
-        rarity = 0.65 * apart + 0.35 * np.minimum(rarity, apart + 1.2)
+    chance = _parts_of(scene)[0].chance
+    rarity = np.min([_log_gaps(scene, other) for other in others], 0) if others else chance
     if siblings:
         rarity = rarity - RECURRENCE * np.mean([_log_gaps(scene, x) for x in siblings], 0)
-    score = cv2.GaussianBlur(rarity.reshape(_grid_shape(scene, GRIDS[0])), (0, 0), 0.8)
+    score = cv2.GaussianBlur(rarity.reshape(_grid_shape(scene, GRIDS[0])), (0, 0), 0.6)
     usual, highest = np.percentile(score, [30, 96])
-    gain = 4 if others else 2
-    return gain * cv2.resize(score - usual - 0.3 * (highest - usual), scene.map_size)
+    # With nothing to tell it from, detail is only a hint.
+    gain, threshold = (GAIN, THRESHOLD) if others else (GAIN / 4, THRESHOLD / 2)
+    return gain * cv2.resize(score - usual - threshold * (highest - usual), scene.map_size)
 
 
 def _log_gaps(scene: Scene, other: Scene) -> FloatArray:
     """(patches,) log distance of each from the nearest anywhere in the other scene."""
     known = _gaps.setdefault(scene, WeakKeyDictionary())
     if (gaps := known.get(other)) is None:
-        gaps = known[other] = _parts_of(scene)[0].gaps(_parts_of(other)[1])[0]
+        gaps = known[other] = _parts_of(scene)[0].gaps(_parts_of(other)[1])
     return gaps
 
 

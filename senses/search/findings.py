@@ -37,21 +37,17 @@ class Cues(NamedTuple):
     ambiguity: float  # the parts fit as well a little way off
     roughness: float  # the parts do not keep their arrangement
     shape: float
-    shading: float
     colour: float  # under the view's mask
     figure_colour: float  # of the region that stands out there
     outline: float  # between that region and the view's mask
     surround_colour: float  # what lies around it differs from the thing, as it should
     detail: float  # the view has more of it, so a close fit means more
-    parts: float  # of the best quarter of its parts, wherever they are, against chance
     off_centre: float
     room: float  # the share of it that is the room as it was seen before
 
 
-WEIGHTS = np.array(
-    Cues(-1.06, -2.66, -1.96, 0.64, -0.76, -1.71, -1.99, 0.84, 2.14, -0.50, -1.46, -0.98)
-)
-BIAS = -1.45
+WEIGHTS = np.array(Cues(-1.9, -2.0, -1.7, -1.0, -1.55, -0.8, 0.75, 1.15, -2.0, -2.0))
+BIAS = -4.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +58,7 @@ class Finding:
     mask: FloatArray  # what stands out there, over the window and its margin
     scene_gaps: FloatArray  # the log distance of each of the scene's parts from the concept's
     handedness: float  # by how much the concept is detected better as taught than mirrored
-    score: float  # about 0 where a stranger and the concept are equally likely
+    score: float  # BIAS + WEIGHTS · cues: about 0 for an average finding, right or wrong
 
     @property
     def distance(self) -> float:
@@ -180,19 +176,16 @@ class Search:
         lamp_costs = self._lamp_costs(fitted.view)
         lamp = int((by_lamp[:, :2].mean(1) + lamp_costs).argmin())
         detail = np.vdot(fitted.weights, fitted.chance) / fitted.weights.sum()
-        parts = parts_of(tuple(views))
-        gaps, scene_gaps = parts.gaps(self.canvas.parts)
+        scene_gaps = self.canvas.parts.gaps(parts_of(tuple(views)))
         cues = Cues(
             ambiguity=np.log(fitted.ambiguity + 0.05),
             roughness=np.log(fitted.roughness + 0.3),
             shape=np.log(fitted.shape + 0.02),
-            shading=np.log(fitted.shading + 0.01),
             colour=by_lamp[lamp, 0] + lamp_costs[lamp],
             figure_colour=by_lamp[lamp, 1] + lamp_costs[lamp],
             outline=np.log(1.1 - overlap(mask, expected)),
             surround_colour=by_lamp[lamp, 2],
             detail=np.log(detail + 0.02),
-            parts=np.sort(gaps - parts.chance)[: len(gaps) // 4 + 1].mean(),
             off_centre=((fitted.pose[:, 2] / self.scene.whole[:, 2] - 1) ** 2).sum(),
             room=room,
         )
@@ -230,8 +223,9 @@ def _best(detections: Sequence[Detection]) -> Detection:
 
 
 def _misfit(fitted: Fit) -> float:
-    """The part of the score that is known as soon as a graph is fitted."""
-    return 8 * math.log(fitted.ambiguity + 0.05) + 4 * math.log(fitted.roughness + 0.3)
+    """What is known as soon as a graph is fitted. A view that fits anywhere is the less telling."""
+    by_parts = 8 * math.log(fitted.ambiguity + 0.05) + 4 * math.log(fitted.roughness + 0.3)
+    return by_parts + 0.3 * (fitted.view.impostor or 0)
 
 
 def _colour_distances(histograms: FloatArray, views: tuple[View, ...]) -> FloatArray:

@@ -33,7 +33,6 @@ class Fit:
     costs: FloatArray  # of each part where it fits best
     chance: FloatArray  # and on average around there
     shape: float  # the weighted distance between the matched jets
-    shading: float  # between their lightness, whatever the strength of the light
     roughness: float  # how differently neighbouring nodes have moved
 
     @property
@@ -72,10 +71,8 @@ def fit(scene: Scene, view: View, pose: Pose) -> Fit:
     by_node = _node_costs(found, graph.fine, graph.node_weights)
     by_part = _WINDOW @ (by_node.reshape(-1, NODES) @ _WINDOW.T).reshape(by_node.shape)
     by_part /= _WINDOW @ outline @ _WINDOW.T + _f32(2e-4)
-    moves, costs, shape, shading, roughness = _best_moves(
-        by_part, found, graph.fine, outline, interior
-    )
-    return Fit(view, pose, moves / NODES, costs, by_part.mean(0), shape, shading, roughness)
+    moves, costs, shape, roughness = _best_moves(by_part, found, graph.fine, outline, interior)
+    return Fit(view, pose, moves / NODES, costs, by_part.mean(0), shape, roughness)
 
 
 @compiled(fastmath=True)
@@ -125,10 +122,10 @@ def _best_moves(
     known: FloatArray,
     outline: FloatArray,
     interior: FloatArray,
-) -> tuple[FloatArray, FloatArray, float, float, float]:
-    """Each node's move and its cost; then the shape, shading and roughness of `Fit`."""
+) -> tuple[FloatArray, FloatArray, float, float]:
+    """Each node's move and its cost; then the shape and roughness of `Fit`."""
     moves, costs = np.zeros((NODES, NODES, 2), _f32), np.empty((NODES, NODES), _f32)
-    shape = light = light_squared = roughness = 0.0
+    shape = roughness = 0.0
     for y in range(NODES):
         for x in range(NODES):
             best, least = 0, 1e9
@@ -144,11 +141,7 @@ def _best_moves(
             for channel in range(jets.LIGHTNESS):
                 gain = outline[y, x] * (1 if channel < 5 else interior[y, x])
                 shape += gain * (jet[channel] - known[channel, y, x]) ** 2
-            brighter = jet[jets.LIGHTNESS] - known[jets.LIGHTNESS, y, x]
-            light += interior[y, x] * brighter
-            light_squared += interior[y, x] * brighter**2
             for row, column in ((max(y - 1, 0), x), (y, max(x - 1, 0))):
                 tear = (dx - moves[row, column, 0]) ** 2 + (dy - moves[row, column, 1]) ** 2
                 roughness += outline[y, x] * min(tear, 6)
-    shading = max(light_squared / interior.sum() - (light / interior.sum()) ** 2, 0)
-    return moves, costs, shape / outline.sum(), shading, roughness / outline.sum()
+    return moves, costs, shape / outline.sum(), roughness / outline.sum()

@@ -37,11 +37,9 @@ class Parts:
     def _right(self) -> FloatArray:
         return np.column_stack([self.values, np.ones_like(self.power), self.power]).T
 
-    def gaps(self, other: "Parts") -> tuple[FloatArray, FloatArray]:
-        """The log distance of each of these from the nearest of the other's, and the reverse."""
-        squares = self._left @ other._right
-        own, others = (np.log(np.maximum(squares.min(axis), 0) + NOISE) for axis in (1, 0))
-        return own, others
+    def gaps(self, other: "Parts") -> FloatArray:
+        """(parts,) the log distance of each of these from the nearest of the other's."""
+        return np.log(np.maximum((other._left @ self._right).min(0), 0) + NOISE)
 
 
 def patches(grid: FloatArray) -> FloatArray:

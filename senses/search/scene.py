@@ -23,7 +23,7 @@ LONGEST = 3.0  # a longer strip is squeezed to this shape
 GIST_SIDE = 8
 PLAIN_GROUND = 0.08  # the share of a plain ground's pixels that may lie on an edge
 CLUTTERED = 0.3  # with this share of all pixels on edges, no ground is plain
-GREY = 0.05  # the mean opponent value of a picture without colour
+GREY = 0.025  # the mean opponent value of a picture without colour
 
 _scenes: WeakKeyDictionary[Sight, "Scene"] = WeakKeyDictionary()
 

@@ -34,6 +34,7 @@ _JET_STEPS = np.where(np.arange(CHANNELS) == LIGHTNESS, 0.02, 0.01).astype("f4")
 
 Share = Annotated[float, msgspec.Meta(ge=0, le=1)]
 Size = Annotated[float, msgspec.Meta(ge=1e-4, le=10)]
+Score = Annotated[float, msgspec.Meta(ge=-1e3, le=1e3)]
 Count = Annotated[int, msgspec.Meta(ge=0, le=10**6)]
 
 
@@ -45,7 +46,8 @@ class View(msgspec.Struct, frozen=True, eq=False, forbid_unknown_fields=True, we
     references: Count  # pictures of the same room without the thing that it was told from
     contrasts: Count  # pictures of anything else that it was told from
     # The score of its picture against the concept's other views, if there are any.
-    agreement: Annotated[float, msgspec.Meta(ge=-1e3, le=1e3)] | None = None
+    agreement: Score | None = None
+    impostor: Score | None = None  # its own mean score in pictures that the thing is not in
     rejected: bool = False  # it shows what the concept was mistaken for
     embedding: bytes = b""  # by a pretrained network, for an encoder that has one
 
