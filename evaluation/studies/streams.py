@@ -117,8 +117,8 @@ def section(measures: Measures, finding: Finding) -> Section:
     }
     return Section(
         title,
-        f"{finding.hypothesis.statement}: {finding.verdict}. To be supported, its OSCR must be "
-        "above each of the three, by an interval that clears zero.\n\n"
+        f"The claim: {finding.hypothesis.statement}. The verdict: {finding.verdict}. Its OSCR "
+        "must be above each of the three, by an interval that clears zero.\n\n"
         f"Each concept's lesson is a stream of {FRAMES} frames, made from its pictures. Each "
         "picture is held for a random time, with a little shake and noise, and "
         f"{BLURRED_PER_TURN} frames with motion blur lead to the next. Every rule keeps "
