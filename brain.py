@@ -6,8 +6,9 @@ babyai_imports.install()
 babyai_imports.check_for_clashes(__file__)  # before the imports that a clash would break
 
 import dataclasses
+import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +23,7 @@ from media import Sound, labels, unpack_picture, unpack_sound
 from media.file_formats import FilePath
 from media.folders import Skipped, scan, scan_one
 from media.outputs import speech_path, unused_path
-from memory import Concept, Impressions, Memory, Role
+from memory import Concept, Impressions, Memory, Moment, Role
 from memory.history import Change
 from memory.plasticity import synapses_at
 from recognition.answers import Answer
@@ -42,6 +43,7 @@ from teaching.conflicts import Conflict, find_conflict
 from teaching.courses import Lessons, folder_lessons, table_lessons
 from teaching.learning import Lesson
 from teaching.receptors import Receptors
+from teaching.sleep import consolidation, moments
 from teaching.summaries import Course, Summary
 
 
@@ -64,6 +66,7 @@ class Brain:
         store = Store() if self.path is None else FileStore(self.path, settings)
         self._keeper, self._clock = Keeper(store, settings, clock), clock
         self._log = EventLog(clock)
+        self.last_sleep: consolidation.Sleep | None = None
 
     # What it knows
 
@@ -243,6 +246,49 @@ class Brain:
         lessons = table_lessons(sense, path, receptors, self.settings)
         return Course(self._teach_all(lessons, path, receptors), [])
 
+    # Playing
+
+    @one_blas_thread()
+    def experience(self, image: Images | None = None, voice: Voice | None = None) -> int:
+        """Keep what was seen during some talk, with no label. Returns how many moments that made."""
+        return self._keep(moments.experienced(image, voice, self._clock(), self.settings))
+
+    @one_blas_thread()
+    def watch(self, videos: FilePath | Sequence[FilePath], progress: Progress = no_progress) -> int:
+        """Keep a moment for each utterance in some videos. Returns how many."""
+        paths = [videos] if isinstance(videos, str | os.PathLike) else videos
+        return self._keep(moments.watched(paths, self._clock(), self.settings, progress))
+
+    @property
+    def waiting(self) -> int:
+        """How many moments wait for sleep."""
+        return len(self.memory.moments)
+
+    def clear_moments(self) -> None:
+        self._keeper.change(
+            "clearing the waiting moments",
+            lambda memory: replace(memory, moments=()) if memory.moments else memory,
+            scrub=True,
+        )
+
+    @one_blas_thread()
+    def sleep(self, progress: Progress = no_progress) -> list[str]:
+        """Replay the moments, and return the labels of the concepts that it formed.
+
+        `last_sleep` tells the rest. Nothing changes until the end, and one `undo` takes it back.
+        """
+        found, sleeps = consolidation.replay(self.memory.moments, self.settings, progress), []
+
+        def learn(memory: Memory) -> Memory:
+            recogniser = self._keeper.recogniser_for(memory)
+            memory, sleep = consolidation.consolidate(recogniser, found, self._clock(), progress)
+            sleeps.append(sleep)
+            return memory
+
+        self._keeper.change("the sleep", learn)
+        self.last_sleep = sleeps[0]
+        return sleeps[0].formed
+
     # Speaking
 
     def speak(
@@ -418,6 +464,13 @@ class Brain:
         self._keeper.change(f"teaching {Path(source).name}", teach)
         self._log.taught(lessons, self.settings)
         return lessons
+
+    def _keep(self, new: list[Moment]) -> int:
+        """Not a change for `undo`, whose few steps play would soon fill."""
+        self._keeper.store.update(
+            lambda memory: moments.with_moments(memory, new, self.settings), now=self._clock()
+        )
+        return len(new)
 
     def _known(self, memory: Memory, label: str) -> str:
         known = memory.find(label) if isinstance(label, str) else None

@@ -129,6 +129,10 @@ class Settings(BaseSettings):
     undo_steps: Count = 20
     lock_seconds: Positive = 300.0
 
+    # Play
+    max_moments: Count = 300
+    max_moment_seconds: float = Field(8.0, ge=3, le=30)
+
     # Recognition
     temp_softmax: float = Field(CALIBRATED_TEMPERATURE, ge=0.001, le=10)
     tau_threshold: Share = 0.5

@@ -7,7 +7,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from errors import InputError
-from memory.records import Concept, Memory
+from memory.records import Concept, Memory, Moment
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +33,15 @@ class Change:
         }
         if memory.meta.preferences == self.after.meta.preferences:
             restored["meta"] = replace(memory.meta, preferences=self.before.meta.preferences)
-        return replace(memory, labels=labels, **restored)
+        return replace(memory, labels=labels, moments=self._moments_undone(memory), **restored)
+
+    def _moments_undone(self, memory: Memory) -> tuple[Moment, ...]:
+        """Those that the change used up come back, and those that came since stay."""
+        old, new = set(self.before.moments), set(self.after.moments)
+        added = {moment.key for moment in new - old}
+        waiting = [moment for moment in memory.moments if moment.key not in added]
+        returned = [moment for moment in self.before.moments if moment not in new]
+        return tuple(sorted(returned + waiting, key=lambda moment: moment.seen_utc))
 
 
 def _concept(memory: Memory, label: str) -> Concept | None:

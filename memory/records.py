@@ -22,6 +22,7 @@ from speech.speech_controls import Tuning
 
 FORMAT_VERSION = 3
 DAY_SECONDS = 86_400
+MOMENT_FRAMES = 3
 
 Role = Literal["taught", "confirmed", "rejected"]
 Amount = Annotated[float, Rule(gt=0, le=1e12)]
@@ -141,6 +142,21 @@ class Associations(Record, frozen=True):
             raise ValueError("The associations do not match their sights and sounds")
 
 
+class Moment(Record, frozen=True):
+    """What was seen during one utterance. It has no label, and waits for sleep."""
+
+    seen_utc: Time
+    pictures: Annotated[tuple[bytes, ...], Rule(max_length=MOMENT_FRAMES)] = ()  # JPEG
+    sound: bytes | None = None  # FLAC; None if nothing was said
+    replayed: bool = False  # a sleep has made nothing of it so far
+    kept: bool = True  # False: it is never written to a file
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        """The same before and after it is replayed, or read from a file."""
+        return self.seen_utc, self.pictures, self.sound
+
+
 class Preferences(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
     """Settings that travel with a brain. None of them names a file."""
 
@@ -163,6 +179,7 @@ class Memory(Record, frozen=True):
     labels: dict[str, Concept] = {}
     synapses: Synapses | None = None
     associations: Associations | None = None
+    moments: tuple[Moment, ...] = ()  # oldest first
 
     def find(self, label: str) -> str | None:
         """The label as it was first taught, whatever its case, spacing or Unicode form."""

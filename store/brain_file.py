@@ -68,9 +68,11 @@ class FileStore(Store):
         with self._reading:
             try:
                 if (fingerprint := _fingerprint(self.path)) != self._fingerprint:
-                    self._memory = (
+                    saved = (
                         _read(self.path, self._codec, self._settings) if fingerprint else Memory()
                     )
+                    unsaved = tuple(each for each in self._memory.moments if not each.kept)
+                    self._memory = replace(saved, moments=saved.moments + unsaved)
                     self._fingerprint = fingerprint
             except DamagedBrainError as error:
                 raise DamagedBrainError(

@@ -1,6 +1,6 @@
 """Memory to the bytes of brain.json and back, with every part checked on the way in.
 
-Each concept is one line of the file, and is encoded or decoded again only when it has changed.
+Each concept or moment is one line, and is encoded or decoded again only when it has changed.
 """
 
 import gzip
@@ -17,7 +17,7 @@ from msgspec.structs import replace
 from config import Settings
 from errors import BabyAIError, DamagedBrainError, NewerBrainError
 from media import labels
-from memory import FORMAT_VERSION, Associations, Concept, Memory, Meta, Record, Synapses
+from memory import FORMAT_VERSION, Associations, Concept, Memory, Meta, Moment, Record, Synapses
 from senses import HEARING, VISION
 from senses.encoders import recorded_encoder
 from store.migrations import from_version_1, from_version_2
@@ -37,6 +37,7 @@ class _Outline(msgspec.Struct, forbid_unknown_fields=True):
     labels: dict[str, msgspec.Raw]
     synapses: msgspec.Raw = _NULL
     associations: msgspec.Raw = _NULL
+    moments: list[msgspec.Raw] = []
 
 
 class _Version(msgspec.Struct):
@@ -56,7 +57,8 @@ class Codec:
 
     def encode(self, memory: Memory) -> list[Piece]:
         """The pieces of the file, in order."""
-        parts: list[Record | None] = [*memory.labels.values(), memory.synapses, memory.associations]
+        moments = [moment for moment in memory.moments if moment.kept]
+        parts = [*memory.labels.values(), memory.synapses, memory.associations, *moments]
         texts = {
             part: self._texts.get(part) or msgspec.Raw(_dump(part))
             for part in parts
@@ -69,7 +71,9 @@ class Codec:
         for name, part in ("synapses", memory.synapses), ("associations", memory.associations):
             closing = b"\n}" if name == "synapses" else b""
             pieces += [closing, f',\n"{name}":'.encode(), texts[part] if part else b"null"]
-        return [*pieces, b"}\n"]
+        for index, moment in enumerate(moments):
+            pieces += [b",\n" if index else b',\n"moments":[\n', texts[moment]]
+        return [*pieces, b"\n]}\n" if moments else b"}\n"]
 
     def decode(self, data: bytes, name: str) -> Memory:
         """Raises DamagedBrainError or NewerBrainError, which call the file `name`."""
@@ -123,6 +127,7 @@ class Codec:
             associations=None
             if outline.associations == _NULL
             else part(outline.associations, Associations, "associations"),
+            moments=tuple(part(raw, Moment, "moments") for raw in outline.moments),
         )
         self._texts = texts
         return memory
