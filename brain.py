@@ -250,7 +250,7 @@ class Brain:
 
     @one_blas_thread()
     def experience(self, image: Images | None = None, voice: Voice | None = None) -> int:
-        """Keep what was seen during some talk, with no label. Returns how many moments that made."""
+        """Keep what was seen during some talk, with no label. Returns the number of moments."""
         return self._keep(moments.experienced(image, voice, self._clock(), self.settings))
 
     @one_blas_thread()

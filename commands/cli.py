@@ -8,14 +8,14 @@ from typing import Annotated
 
 import typer
 
-from commands import evaluate, export, housekeeping, lab, teaching
+from commands import evaluate, export, housekeeping, lab, play, teaching
 from commands.options import BrainPath
 from errors import BabyAIError
 
 WINDOWS = os.name == "nt"
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for module in teaching, housekeeping, export, evaluate, lab:
+for module in teaching, play, housekeeping, export, evaluate, lab:
     app.add_typer(module.commands)
 
 

@@ -18,6 +18,7 @@ from brain import Brain
 from errors import BabyAIError, InputError
 from media.sound_files import MAX_RATE, MIN_RATE
 from tabs import lessons, replies
+from tabs.live_play import LivePlay
 from tabs.live_session import LiveSession
 from tabs.panels import data_url, panel, render
 from tabs.shared import asset, uploaded
@@ -49,6 +50,7 @@ def build(brain: Brain, tab: gr.Tab, selection: gr.State) -> None:
 class LivePage:
     def __init__(self, brain: Brain) -> None:
         self._brain, self._session, self._lock = brain, LiveSession(brain), threading.Lock()
+        self._play = LivePlay(brain)
 
     def handle(self, message: Message) -> Reply:
         with self._lock:
@@ -59,7 +61,8 @@ class LivePage:
                 session.senses.drop_stale_names()
                 if session.taught and session.taught is not before:
                     slots["news"] = session.taught.reply(shows_frames=True)
-                return {"slots": self._view() | slots, "sound": self._speech(message)}
+                slots = self._view() | self._play.view() | slots
+                return {"slots": slots, "sound": self._speech(message)}
             except BabyAIError as error:
                 return {"error": str(error)}
 
@@ -70,6 +73,9 @@ class LivePage:
                 self._sense(message)
             case "stop":
                 session.stop()
+                self._play.stop_recording()
+            case "play":
+                self._play.act(message["step"], message)
             case "lesson":
                 path, name = uploaded(message["path"]), str(message["name"])
                 session.learnt(lessons.teach_showing(self._brain, path, message["sizes"], name))
@@ -90,6 +96,7 @@ class LivePage:
 
     def _sense(self, message: Message) -> None:
         settings, is_typing = self._brain.settings, bool(message.get("typing"))
+        frame = samples = None
         if message.get("frame"):
             frame = lessons.read_frame(_decoded(message["frame"]), settings)
             self._session.see(frame, may_ask=bool(message.get("asks")), is_typing=is_typing)
@@ -99,6 +106,10 @@ class LivePage:
                 raise InputError(f"The microphone runs at {rate:,} Hz, which BabyAI cannot use.")
             samples = np.frombuffer(data, "<i2", len(data) // 2) / np.float32(2**15)
             self._session.hear(samples, rate, is_typing=is_typing)
+        if not message.get("playing"):
+            self._play.stop_recording()
+        elif samples is not None:
+            self._play.record(frame, samples, rate)
 
     def _follow_up(self, message: Message) -> dict[str, str]:
         taught = lessons.latest(self._session.taught)

@@ -2,18 +2,15 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from arrays import Picture, Region
 from brain import Brain
+from figures.sleep import square_around
 from media import pack_picture, unpack_picture
 from media.folders import Skipped
 from memory import Impressions
 from recognition.answers import Answer
 from senses import VISION
 from tabs.panels import render
-
-CLOSE_UP_MARGIN = 1.15
 
 
 def verdict(brain: Brain, answer: Answer) -> str:
@@ -38,13 +35,7 @@ def remembered_picture(brain: Brain, label: str | None) -> bytes | None:
 
 def close_up(picture: Picture, region: Region | None) -> bytes:
     """A JPEG of the square around a region."""
-    if region:
-        size = np.array(picture.shape[1::-1])
-        corners = np.reshape(region, (2, 2)) * size
-        side = np.clip(CLOSE_UP_MARGIN * np.ptp(corners, axis=0).max(), 1, size.min())
-        left, top = np.clip(corners.mean(0) - side / 2, 0, size - side).astype(int)
-        picture = picture[top : top + int(side), left : left + int(side)]
-    return pack_picture(picture)
+    return pack_picture(square_around(picture, region) if region else picture)
 
 
 def news(

@@ -9,13 +9,14 @@ const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 const drawn = {};
 let running = null;
 let switching = Promise.resolve();
+let playing = false; // never remembered: only a press starts a recording
 let speaking = 0;
 let told = Promise.resolve();
 
 // One message at a time, so that an older answer never overwrites a newer.
 function tell(message) {
   const answered = told.then(async () => {
-    const reply = await server.tell({ ...message, page, aloud: isTicked("aloud") });
+    const reply = await server.tell({ ...message, page, aloud: isTicked("aloud") && !playing });
     if (!reply) throw new Error("BabyAI did not answer. Is it still running?");
     Object.entries(reply.slots ?? {}).forEach(draw);
     if (reply.sound && !holding.isHeld()) say(reply.sound);
@@ -49,7 +50,8 @@ function encoded(blob) {
 
 async function sense({ camera, microphone }) {
   // Behind another tab, nobody would see that it has asked and is recording the answer.
-  const message = { action: "sense", asks: isTicked("asks") && !document.hidden, rate: microphone?.rate };
+  const asks = isTicked("asks") && !document.hidden && !playing;
+  const message = { action: "sense", asks, playing, rate: microphone?.rate };
   if (holding.isBusy()) return "";
   const samples = microphone?.take();
   microphone?.keep(true);
@@ -81,6 +83,8 @@ function show() {
   find(".start").textContent = running ? "Stop" : "Start";
   find(".start").classList.toggle("primary", !running);
   element.classList.toggle("running", Boolean(running));
+  element.classList.toggle("playing", playing);
+  find(".play-switch").ariaChecked = playing;
 }
 
 async function start() {
@@ -100,7 +104,7 @@ function turn(on) {
   switching = switching.then(async () => {
     if (running) {
       Object.values(running).forEach((device) => device.close());
-      running = null;
+      [running, playing] = [null, false];
       await tell({ action: "stop" }).catch(() => {});
     }
     if (on && element.offsetParent) await start();
@@ -123,12 +127,40 @@ const holding = holdToTeach({
   },
 });
 
-report = (message) =>
-  tell(message)
+async function switchPlay(on) {
+  if (on && !running) await turn(true);
+  playing = on && Boolean(running?.camera && running.microphone);
+  if (playing) running.microphone.take(); // what was said before the press is not recorded
+  else if (on && !find("[role=alert]").textContent) babyai.warn(element, "Tick both Watch and Listen to play.");
+  show();
+}
+
+// Sleep and the example video run in the background, and the page asks until they are done.
+async function followPlay() {
+  while (find("[data-busy]")) {
+    await pause(2 * TICK_MS);
+    const error = await tell({ action: "play", step: "look" });
+    if (error) return tell({ action: "play", step: "look" }).then(() => error);
+  }
+  return "";
+}
+
+report = (message) => {
+  if (message.step === "sleep") switchPlay(false);
+  return tell(message)
+    .then((error) => error || followPlay())
     .catch((error) => error.message)
     .then((error) => babyai.warn(element, error))
     .finally(babyai.answered);
+};
 
 babyai.rememberChoices(element, (name) => running && ["camera", "microphone"].includes(name) && turn(true));
 find(".start").onclick = () => turn(!running);
-new ResizeObserver(() => element.offsetParent || turn(false)).observe(element);
+find(".play-switch").onclick = () => switchPlay(!playing);
+document.addEventListener("visibilitychange", () => document.hidden && switchPlay(false));
+let wasShown = false;
+new ResizeObserver(() => {
+  if (!element.offsetParent) turn(false);
+  else if (!wasShown) tell({ action: "play", step: "look" }).catch(() => {});
+  wasShown = Boolean(element.offsetParent);
+}).observe(element);

@@ -1,10 +1,10 @@
 """Replaying the moments, and turning what was bound into concepts without harming the others."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain, product, zip_longest
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from msgspec.structs import replace
@@ -105,7 +105,7 @@ def consolidate(
     for done, binding in enumerate(found.bindings):
         _stage(progress, 0.5, 1)(done / len(found.bindings), "Learning what was bound")
         keys = {found.moments[at].key for at in binding.takes}
-        if not keys <= waiting:  # cleared, or used by another sleep, since they were replayed
+        if not keys <= waiting:  # cleared since, or used by another sleep
             continue
         sights = [unpack(VISION, each.picture, settings) for each in found.glimpses(binding)[:most]]
         takes = [alone(take) for take in binding.takes.values()][:MOST_TAKES]
@@ -129,8 +129,8 @@ def consolidate(
         for each in memory.moments
         if each.key not in used
     )
-    unchanged = left == memory.moments
-    return recogniser.stored if unchanged else replace(memory, moments=left), Sleep(found, discoveries)
+    memory = recogniser.stored if left == memory.moments else replace(memory, moments=left)
+    return memory, Sleep(found, discoveries)
 
 
 def _judged(recogniser: Recogniser, asked: list[Stimuli]) -> tuple[Outcome, str | None]:
@@ -176,7 +176,7 @@ def _rooms(found: Replay, binding: Binding, settings: Settings) -> list[Sight]:
 def _learnt(
     memory: Memory,
     label: str,
-    examples: dict[str, list],
+    examples: dict[str, list[Any]],
     rooms: list[Sight],
     now: float,
     settings: Settings,
@@ -185,7 +185,9 @@ def _learnt(
     old = memory.labels[label].senses if label in memory.labels else {}
     for sense, each in examples.items():
         held = old.get(sense, Impressions())
-        examples[sense] = each[: max(0, settings.max_examples - len(held.positives) - len(held.views))]
+        examples[sense] = each[
+            : max(0, settings.max_examples - len(held.positives) - len(held.views))
+        ]
     if not any(examples.values()):
         concept = learning._rehearsed(memory.labels[label], "taught", 1.0, now, settings)
         return memory.with_concept(label, concept)

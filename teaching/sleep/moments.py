@@ -1,12 +1,14 @@
 """From frames and sound to the moments that wait for sleep."""
 
+from collections import deque
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 from msgspec.structs import replace
 
 import media
-from arrays import Progress, Span
+from arrays import FloatArray, Progress
 from config import Settings
 from errors import InputError, NoSpeechError
 from frontend import Cochleagram
@@ -23,11 +25,52 @@ PAUSE_SECONDS = 0.6  # ends an utterance
 LEAST_TALK_SECONDS = 0.15
 VIDEO_FRAMES = 240
 
+Said = tuple[list[Image], Sound]  # an utterance, and the frames that were taken during it
+
+
+class Recorder:
+    """Cuts a stream of frames and sound at the pauses in its talk, and lets go of the rest."""
+
+    def __init__(self, sample_rate: int, settings: Settings) -> None:
+        self.sample_rate, self._longest = sample_rate, settings.max_moment_seconds
+        self._stream = SoundStream(sample_rate, silence_dbfs=settings.silence_dbfs)
+        self._frames: deque[tuple[float, Image]] = deque()
+        self._seconds = 0.0
+
+    def see(self, frame: Image, time: float | None = None) -> None:
+        """`time` is in seconds of sound; by default, the end of what has been heard."""
+        self._frames.append((self._seconds if time is None else time, frame))
+
+    def hear(self, samples: FloatArray) -> list[Said]:
+        """The utterances that are now complete."""
+        self._stream.add(samples)
+        self._seconds += len(samples) / self.sample_rate
+        said = []
+        while utterance := self._stream.next_utterance(
+            pause_seconds=PAUSE_SECONDS, longest_seconds=self._longest - 2 * MARGIN_SECONDS
+        ):
+            if utterance.talk_seconds >= LEAST_TALK_SECONDS:
+                clip = Sound(utterance.samples, self.sample_rate)
+                said.append((self._during(utterance.start, _seconds(clip)), clip))
+        while self._frames and self._frames[0][0] < self._seconds - 2 * self._longest:
+            self._frames.popleft()
+        return said
+
+    def finish(self) -> list[Said]:
+        return self.hear(np.zeros(round((PAUSE_SECONDS + 0.1) * self.sample_rate), np.float32))
+
+    def _during(self, start: float, seconds: float) -> list[Image]:
+        """The frames within a clip, less its margins; else the one that is nearest to it."""
+        middle, reach = start + seconds / 2, seconds / 2 - MARGIN_SECONDS
+        inside = [frame for time, frame in self._frames if abs(time - middle) <= reach]
+        nearest = sorted(self._frames, key=lambda pair: abs(pair[0] - middle))[:1]
+        return inside or [frame for _, frame in nearest]
+
 
 def experienced(
     image: Images | None, voice: Voice | None, now: float, settings: Settings
 ) -> list[Moment]:
-    """One moment; or, of a long recording, one for each utterance, with the frames spread evenly."""
+    """One moment; or, of a long recording, one for each utterance, with frames spread evenly."""
     frames = [] if image is None else image if isinstance(image, list | tuple) else [image]
     if voice is None and not frames:
         raise InputError("There is no picture or voice. Give at least one.")
@@ -56,21 +99,19 @@ def filmed(
     frames: Sequence[Image], times: Sequence[float], sound: Sound, now: float, settings: Settings
 ) -> list[Moment]:
     """A moment for each utterance, with the frames that were taken during it."""
-    stream = SoundStream(sound.sample_rate, silence_dbfs=settings.silence_dbfs)
-    longest = settings.max_moment_seconds - 2 * MARGIN_SECONDS
-    seconds = np.array_split(sound.samples, int(_seconds(sound)) + 1)
-    closing_pause = np.zeros(round((PAUSE_SECONDS + 0.1) * sound.sample_rate), np.float32)
+    recorder, said = Recorder(sound.sample_rate, settings), []
+    for frame, time in zip(frames, times, strict=True):
+        recorder.see(frame, time)
+    for second in np.array_split(sound.samples, int(_seconds(sound)) + 1):
+        said += recorder.hear(second)
     moments = []
-    for samples in *seconds, closing_pause:
-        stream.add(samples)
-        while said := stream.next_utterance(pause_seconds=PAUSE_SECONDS, longest_seconds=longest):
-            if said.talk_seconds >= LEAST_TALK_SECONDS:
-                clip = Sound(said.samples, sound.sample_rate, sound.name)
-                during = _during(times, (said.start, said.start + _seconds(clip)))
-                moments.append(_moment([frames[at] for at in during], clip, now, settings))
-    if not moments:
+    for during, clip in said + recorder.finish():
+        with suppress(NoSpeechError):  # a bump, with no frame beside it
+            moments.append(_moment(during, clip, now, settings))
+    if not any(moment.sound for moment in moments):
         raise NoSpeechError(f"{sound.name} has no speech. Say what things are as you show them.")
-    return moments
+    ends = [_moment([frames[0], frames[-1]], None, now, settings)] if frames else []
+    return moments + ends  # a film is likeliest to show the room alone as it starts and ends
 
 
 def with_moments(memory: Memory, new: Sequence[Moment], settings: Settings) -> Memory:
@@ -90,13 +131,6 @@ def _moment(frames: Sequence[Image], sound: Sound | None, now: float, settings: 
             raise
         said = None  # the frames still show the room
     return Moment(now, pictures, said, kept=settings.keep_examples)
-
-
-def _during(times: Sequence[float], clip: Span) -> list[int]:
-    """The frames within a clip, less its margins; else the one that is nearest to it."""
-    start, end = clip[0] + MARGIN_SECONDS, clip[1] - MARGIN_SECONDS
-    inside = [at for at, time in enumerate(times) if start <= time <= end]
-    return inside or np.argsort(np.abs(np.subtract(times, np.mean(clip))))[:1].tolist()
 
 
 def _seconds(sound: Sound) -> float:

@@ -13,7 +13,13 @@ from frontend import Cochleagram
 from memory import Moment
 from senses import HEARING, word_search
 from senses.innate_hearing import InnateHearing
-from senses.recurrence import PROBE_SECONDS, SAME_AMONG_MANY, SHORTEST_WORD_SECONDS, STEP_PENALTY, closest_part
+from senses.recurrence import (
+    PROBE_SECONDS,
+    SAME_AMONG_MANY,
+    SHORTEST_WORD_SECONDS,
+    STEP_PENALTY,
+    closest_part,
+)
 from senses.spectral_features import STREAM_SECONDS, stream_features, stream_stride
 from senses.stimuli import unpack
 
@@ -54,7 +60,7 @@ class Talk:
     def guesses(
         self, at: int, like: Sequence[int], unlike: Sequence[int]
     ) -> list[tuple[float, Cochleagram]]:
-        """Stretches of one utterance that recur in `like` better than in `unlike`, with the gain."""
+        """Stretches of an utterance that recur in `like` better than in `unlike`, with the gain."""
         heard, stream = self.heard[at], self._streams[at]
         stride, first = stream_stride(heard), word_search.extent(heard).start
         shortest, probe, longest = (
