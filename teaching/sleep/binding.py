@@ -1,7 +1,7 @@
 """Cross-situational learning: a word names a thing if the moments that hold it look alike."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,12 +9,11 @@ from arrays import FloatArray, Progress
 from frontend import Cochleagram
 from memory import Moment
 from teaching.sleep.sights import Sights
-from teaching.sleep.words import Takes, Talk
+from teaching.sleep.words import SAME_STRETCH, Takes, Talk, overlap
 
 LEAST_MOMENTS = 3
-LIKE, UNLIKE = 4, 20  # moments that an utterance is aligned with, chosen by what they show
-LEAST_GAIN = 0.3
-SAME_STRETCH = 0.7  # intersection over union
+LIKE = 4  # an utterance is aligned with those of the moments that look most like its own
+LEAST_GAIN = 0.15
 MEMBER = 0.7  # the least `togetherness` of a moment that is learnt from
 MEMBER_SHARE = 0.6  # of the moments with the word
 LUCK = 0.66  # n moments are more alike than chance by at most this over √n
@@ -41,13 +40,13 @@ def bind(
     guesses = _guesses(sights, talk)
     for done, (at, guess) in enumerate(guesses):
         progress(done / len(guesses), "Matching sounds with sights")
-        if at in named or any(at in each and _is_same(each[at], guess) for each in tried):
+        if at in named or any(overlap(x[at], guess) >= SAME_STRETCH for x in tried if at in x):
             continue
         takes = talk.takes_of(at, guess)
         tried.append({index: takes.words[index] for index in takes.sure})
         binding = _tested(takes, moments, sights.distances, named)
         if binding and not all(moments[index].replayed for index in binding.takes):
-            bindings.append(binding)
+            bindings.append(replace(binding, takes=talk.completed(binding.takes)))
             named.update(binding.takes)
     return bindings
 
@@ -100,12 +99,6 @@ def _guesses(sights: Sights, talk: Talk) -> list[tuple[int, Cochleagram]]:
         if not sights.things[at] or len(others) < LEAST_MOMENTS:
             continue
         like, unlike = others[: min(LIKE, len(others) - 1)], others[len(others) // 2 :]
-        unlike = unlike[:: -(-len(unlike) // UNLIKE)]
         found += [(gain, at, word) for gain, word in talk.guesses(at, like, unlike)]
     found.sort(key=lambda each: -each[0])
     return [(at, word) for gain, at, word in found if gain >= LEAST_GAIN]
-
-
-def _is_same(first: Cochleagram, second: Cochleagram) -> bool:
-    starts, stops = zip(first.seconds, second.seconds, strict=True)
-    return min(stops) - max(starts) >= SAME_STRETCH * (max(stops) - min(starts))

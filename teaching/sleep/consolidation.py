@@ -25,6 +25,7 @@ from teaching.sleep.words import Talk, alone
 from vision_babyai import Sight
 
 MOST_TAKES = 5
+SUREST_ROOMS = 12
 ASKED = 3  # moments of a binding that are put to the known concepts as questions
 
 Outcome = Literal["formed", "strengthened", "left"]
@@ -162,12 +163,11 @@ def _plainly_known(recogniser: Recogniser, asked: list[Stimuli]) -> str | None:
 
 def _rooms(found: Replay, binding: Binding, settings: Settings) -> list[Sight]:
     """Pictures of the room without the thing. Those that are kept must show nothing else."""
-    candidates = list(found.sights.empty)
+    candidates = found.sights.empty[: min(len(found.sights.empty) // 2 + 1, SUREST_ROOMS)]
     if not settings.keep_examples:
-        others = [x for x in found.bindings if x is not binding]
+        others = [x for x in found.bindings if x is not binding][: pictures.CONTRASTS]
         candidates += [found.glimpses(other)[0].picture for other in others]
     own = pictures.kept_scene(found.glimpses(binding)[0].picture, settings).gist
-    candidates = candidates[:: len(candidates) // 16 + 1]
     candidates.sort(key=lambda picture: -pictures.kept_scene(picture, settings).gist @ own)
     most = ROOMS if settings.keep_examples else pictures.CONTRASTS
     return [unpack(VISION, picture, settings) for picture in candidates[:most]]
@@ -185,9 +185,8 @@ def _learnt(
     old = memory.labels[label].senses if label in memory.labels else {}
     for sense, each in examples.items():
         held = old.get(sense, Impressions())
-        examples[sense] = each[
-            : max(0, settings.max_examples - len(held.positives) - len(held.views))
-        ]
+        free = settings.max_examples - max(len(held.positives), len(pictures.views_of(held)))
+        examples[sense] = each[: max(0, free)]
     if not any(examples.values()):
         concept = learning._rehearsed(memory.labels[label], "taught", 1.0, now, settings)
         return memory.with_concept(label, concept)

@@ -1,7 +1,8 @@
 """What each moment shows that the room does not, and how alike those things are."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -14,11 +15,11 @@ from senses.search.cosegmentation import SMALLEST_THING, quick_segment
 from senses.search.scene import Scene, Segment
 from senses.search.views import appearance, decoded, view_of
 from signals.segmentation import refined_together
-from teaching.frames import EMPTY
 
 REFERENCES = 7  # frames of other moments that a frame is laid over
 NEIGHBOURS = 24  # they are spread over this many moments, whose scenes are most like its own
-PROBES = 3  # of them are asked whether they have a thing that it lacks
+EMPTY = -0.045  # the mean `rooms.occlusion` against them, of a frame that shows no thing
+UNEXPLAINED = (0.3, 0.7)  # quantiles over them: the second, if one thing fills most of the play
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,7 @@ class Glimpse:
 @dataclass(frozen=True, eq=False)
 class Sights:
     things: list[list[Glimpse]]  # by moment; none if its frames show only the room
-    empty: list[bytes]  # frames of the room alone
+    empty: list[bytes]  # frames of the room alone, the surest first
     distances: FloatArray  # (moments, moments); infinite where either has no thing
 
 
@@ -42,18 +43,20 @@ def find_sights(moments: Sequence[Moment], settings: Settings, progress: Progres
     scenes = {at: kept_scene(moments[at].pictures[0], settings) for at in filmed}
     gists = np.array([scene.gist for scene in scenes.values()])
     things: list[list[Glimpse]] = [[] for _ in moments]
-    empty = []
+    empty: dict[bytes, float] = {}
     for done, at in enumerate(filmed):
         progress(done / len(filmed), "Looking for what is new in each moment")
         for picture in moments[at].pictures:
             scene = kept_scene(picture, settings)
             likeness = gists @ scene.gist
             nearest = [filmed[i] for i in np.argsort(-likeness)[: NEIGHBOURS + 1] if i != done]
-            if segment := _thing(scene, [scenes[i] for i in _spread_first(nearest)]):
+            references = _same_room(scene, [scenes[i] for i in _spread_first(nearest)])
+            fullness = _fullness(scene, references)
+            if fullness > EMPTY and (segment := _thing(scene, references)):
                 things[at].append(_glimpse(picture, scene, segment))
             else:
-                empty.append(picture)
-    return Sights(things, empty, _distances(things))
+                empty[picture] = fullness
+    return Sights(things, sorted(empty, key=empty.__getitem__), _distances(things))
 
 
 def _spread_first(items: list[int]) -> list[int]:
@@ -61,21 +64,24 @@ def _spread_first(items: list[int]) -> list[int]:
     return items[2::3] + items[1::3] + items[::3]
 
 
-def _thing(scene: Scene, others: Sequence[Scene]) -> Segment | None:
+def _same_room(scene: Scene, others: Sequence[Scene]) -> dict[Scene, FloatArray]:
+    """Pictures of the same room, each with the log-odds that a pixel is missing from it."""
+    changes = ((other, rooms.novelty(scene, [(other, None)])) for other in others)
+    return dict(islice(((other, new.log_odds) for other, new in changes if new), REFERENCES))
+
+
+def _fullness(scene: Scene, references: Iterable[Scene]) -> float:
+    """Below 0 if the others have things that this frame lacks."""
+    signs = [rooms.occlusion(scene, other) for other in references]
+    return float(np.mean([sign for sign in signs if sign is not None] or [0]))
+
+
+def _thing(scene: Scene, references: dict[Scene, FloatArray]) -> Segment | None:
     """What most other pictures of the room lack. Some may hold the same thing in the same place."""
-    references, maps = [], []
-    for other in others:
-        if new := rooms.novelty(scene, [(other, None)]):
-            references.append(other)
-            maps.append(new.log_odds)
-        if len(maps) == REFERENCES:
-            break
+    maps = list(references.values())
     if len(maps) < 2:
-        return quick_segment(scene, references)
-    signs = [rooms.occlusion(scene, other) for other in references[:PROBES]]
-    if 2 * sum(sign is not None and sign < EMPTY for sign in signs) > len(signs):
-        return None
-    for share in 0.3, 0.7:
+        return quick_segment(scene, list(references))
+    for share in UNEXPLAINED:
         new = rooms.Novelty(np.quantile(maps, share, axis=0), 1.0, len(maps))
         if new.area > SMALLEST_THING:
             mask = refined_together([scene.thumbnail], [3 * new.log_odds], None)[0]

@@ -27,12 +27,29 @@ LONGEST_SECONDS = 1.4
 WITNESSES = 2  # a stretch must recur in this many of the moments that show a like thing
 CHANCE_SHARE = 0.15  # a match is held against the best that this share of other moments offer
 UNRELATED = 0.5  # what a frame of the best match in other speech costs at most
-MARGIN = 0.04  # by which a frame must match better than chance
+PAUSE_COST = 0.04  # a frame
+UNLIKE = 20  # utterances are enough to show what chance is
 GUESSES = 2  # in one utterance
 UNLIKELY = (0.6, 0.7, 0.8, 0.9, 0.97)  # places in the ranking of utterances that lack the word
 NEARER = 0.8  # a take lies within this share of their distance
-MISSES = 4
+MISSES = 4  # utterances without the word, after which the search ends
+PIVOTS = 3  # takes from which a word's ends are sought
+COMPARED = 6
+SAME_STRETCH = 0.8  # the least `overlap`
 PLAIN = 0.14  # a take that is nearer than this is no surer
+
+
+@dataclass(frozen=True)
+class Rule:
+    """When a stretch counts as recurring."""
+
+    probe_seconds: float  # chance is what the best match of this much around a frame costs
+    margin: float  # by which a frame must match better than chance
+    witnesses: int  # the best matches that are averaged
+
+
+CORE = Rule(PROBE_SECONDS, 0.04, WITNESSES)  # the telling part of a word
+WHOLE = Rule(0.44, 0.0, 4)  # and with it the syllables that other words have too
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,14 +75,14 @@ class Talk:
         self._ear = InnateHearing(settings)
 
     def guesses(
-        self, at: int, like: Sequence[int], unlike: Sequence[int]
+        self, at: int, like: Sequence[int], unlike: Sequence[int], rule: Rule = CORE
     ) -> list[tuple[float, Cochleagram]]:
         """Stretches of an utterance that recur in `like` better than in `unlike`, with the gain."""
         heard, stream = self.heard[at], self._streams[at]
         stride, first = stream_stride(heard), word_search.extent(heard).start
         shortest, probe, longest = (
             min(round(seconds / STREAM_SECONDS), len(stream))
-            for seconds in (SHORTEST_WORD_SECONDS, PROBE_SECONDS, LONGEST_SECONDS)
+            for seconds in (SHORTEST_WORD_SECONDS, rule.probe_seconds, LONGEST_SECONDS)
         )
         frames, bursts = first + stride * np.arange(len(stream)), heard.bursts or [heard.span]
         sounding = np.any([(x.start <= frames) & (frames < x.stop) for x in bursts], 0)
@@ -75,12 +92,12 @@ class Talk:
             return local_costs(costs, length, penalty=STEP_PENALTY)
 
         starts = len(stream) - probe + 1
-        probes = [costs_in(other, probe)[:starts, -1] for other in unlike]
+        probes = [costs_in(other, probe)[:starts, -1] for other in unlike[:: -(-len(unlike) // UNLIKE)]]
         chance = np.quantile(probes, CHANCE_SHARE, axis=0)
         chance /= np.maximum(np.convolve(sounding, np.ones(probe), "valid"), 1)
         chance = np.pad(chance, (probe // 2, probe - 1 - probe // 2), "edge")
-        worth = np.where(sounding, np.minimum(chance, UNRELATED) - MARGIN, -MARGIN)
-        costs = np.sort([costs_in(other, longest) for other in like], 0)[:WITNESSES].mean(0)
+        worth = np.where(sounding, np.minimum(chance, UNRELATED) - rule.margin, -PAUSE_COST)
+        costs = np.sort([costs_in(other, longest) for other in like], 0)[: rule.witnesses].mean(0)
         stops = np.arange(len(stream))[:, None] + np.arange(1, longest + 1)
         sums = np.concatenate([[0], worth.cumsum()])
         gains = sums[stops.clip(max=len(stream))] - sums[:-1, None] - costs
@@ -97,10 +114,7 @@ class Talk:
         """The ear compares the guess with the likeliest utterances, until they run out."""
         rough = self._rough_costs(at, guess)
         ranked = sorted(rough, key=rough.__getitem__)
-        code = self._ear.perceive(guess).code
-        for count, other in enumerate([x for x in ranked if x != at][:WITNESSES], 2):
-            take, _ = closest_part(self.heard[other], code)
-            code = self._ear.merge(code, self._ear.perceive(take).code, 1 / count)
+        code = self._average(guess, [other for other in ranked if other != at])
         closest = cache(lambda other: closest_part(self.heard[other], code))
         unlikely = [ranked[int(share * len(ranked))] for share in UNLIKELY]
         limit = min(NEARER * np.median([closest(x)[1] for x in unlikely]), SAME_AMONG_MANY)
@@ -118,6 +132,38 @@ class Talk:
         words = {x: closest(x)[0] for x in compared if closest(x)[1] <= limit}
         return Takes(words, sure=[x for x in compared[:count] if x in words])
 
+    def completed(self, takes: dict[int, Cochleagram]) -> dict[int, Cochleagram]:
+        """The takes of a word, with its ends found anew now that its moments are known."""
+        unlike, options = [at for at in self.heard if at not in takes], []
+        for at, take in list(takes.items())[:PIVOTS] if unlike else ():
+            like = [other for other in takes if other != at][: WHOLE.witnesses + 1]
+            words = [word for _, word in self.guesses(at, like, unlike, WHOLE)]
+            others = [word for word in words if 0 < overlap(word, take) < SAME_STRETCH][:1]
+            options += [self._average(word, like) for word in others]
+        if not options:
+            return takes
+        first, *rest = takes
+        options.append(self._average(takes[first], rest))
+
+        def contrast(code: FloatArray) -> float:
+            """How much nearer it is to its own moments than to the others."""
+            own, others = (
+                np.mean([closest_part(self.heard[at], code)[1] for at in group[:COMPARED]])
+                for group in ([*takes], unlike)
+            )
+            return float(others - own)
+
+        best = max(options, key=contrast)
+        return {at: closest_part(self.heard[at], best)[0] for at in takes}
+
+    def _average(self, word: Cochleagram, others: Sequence[int]) -> FloatArray:
+        """The ear's code for a word and its closest matches in the first few of the others."""
+        code = self._ear.perceive(word).code
+        for count, other in enumerate(others[:WITNESSES], 2):
+            take, _ = closest_part(self.heard[other], code)
+            code = self._ear.merge(code, self._ear.perceive(take).code, 1 / count)
+        return code
+
     def _rough_costs(self, at: int, word: Cochleagram) -> dict[int, float]:
         first, stride = word_search.extent(self.heard[at]).start, stream_stride(word)
         start, stop = (max(0, end - first) // stride for end in (word.span.start, word.span.stop))
@@ -126,6 +172,12 @@ class Talk:
             other: open_ended(1 - template @ stream.T, 1, penalty=STEP_PENALTY)[0].min(initial=2)
             for other, stream in self._streams.items()
         }
+
+
+def overlap(first: Cochleagram, second: Cochleagram) -> float:
+    """Intersection over union of two stretches of one utterance; below 0 if they lie apart."""
+    starts, stops = zip(first.seconds, second.seconds, strict=True)
+    return (min(stops) - max(starts)) / (max(stops) - min(starts))
 
 
 def alone(word: Cochleagram) -> Cochleagram:
