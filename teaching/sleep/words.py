@@ -92,7 +92,9 @@ class Talk:
             return local_costs(costs, length, penalty=STEP_PENALTY)
 
         starts = len(stream) - probe + 1
-        probes = [costs_in(other, probe)[:starts, -1] for other in unlike[:: -(-len(unlike) // UNLIKE)]]
+        probes = [
+            costs_in(other, probe)[:starts, -1] for other in unlike[:: -(-len(unlike) // UNLIKE)]
+        ]
         chance = np.quantile(probes, CHANCE_SHARE, axis=0)
         chance /= np.maximum(np.convolve(sounding, np.ones(probe), "valid"), 1)
         chance = np.pad(chance, (probe // 2, probe - 1 - probe // 2), "edge")
