@@ -48,7 +48,9 @@ def bind(
         if binding and not all(moments[index].replayed for index in binding.takes):
             bindings.append(replace(binding, takes=talk.completed(binding.takes)))
             named.update(binding.takes)
-    return bindings
+    # Beside a single rival, a plain thing seems as empty as the room does. Not so beside several.
+    things = [each for each in bindings if not sights.seem_empty(each.takes)]
+    return things if len(things) > 1 else bindings
 
 
 def togetherness(distances: FloatArray, at: int, group: Sequence[int]) -> float:

@@ -45,7 +45,8 @@ class Replay:
         own = [self.sights.things[at] for at in binding.takes]
         usual = unit(np.sum([each.code for each in chain(*own)], 0))
         ranked = [sorted(each, key=lambda glimpse: -glimpse.code @ usual) for each in own]
-        return [each for each in chain(*zip_longest(*ranked)) if each]
+        empty = () if self.sights.seem_empty(binding.takes) else self.sights.empty
+        return [x for x in chain(*zip_longest(*ranked)) if x and x.picture not in empty]
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +111,7 @@ def consolidate(
             continue
         sights = [unpack(VISION, each.picture, settings) for each in found.glimpses(binding)[:most]]
         takes = [alone(take) for take in binding.takes.values()][:MOST_TAKES]
-        asked = in_rounds({VISION: sights, HEARING: takes})[:ASKED]
+        asked = [{VISION: x, HEARING: y} for x, y in zip(sights[:ASKED], takes, strict=False)]
         outcome, known = _judged(recogniser, asked)
         if outcome == "formed" and discoveries:  # one word may have been found twice
             known = _plainly_known(Recogniser(memory, settings), asked)
@@ -163,7 +164,9 @@ def _plainly_known(recogniser: Recogniser, asked: list[Stimuli]) -> str | None:
 
 def _rooms(found: Replay, binding: Binding, settings: Settings) -> list[Sight]:
     """Pictures of the room without the thing. Those that are kept must show nothing else."""
-    candidates = found.sights.empty[: min(len(found.sights.empty) // 2 + 1, SUREST_ROOMS)]
+    bound = {x for each in found.bindings for at in each.takes for x in found.moments[at].pictures}
+    empty = [picture for picture in found.sights.empty if picture not in bound]
+    candidates = empty[: min(len(empty) // 2 + 1, SUREST_ROOMS)]
     if not settings.keep_examples:
         others = [x for x in found.bindings if x is not binding][: pictures.CONTRASTS]
         candidates += [found.glimpses(other)[0].picture for other in others]

@@ -1,6 +1,6 @@
 """What each moment shows that the room does not, and how alike those things are."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -18,7 +18,8 @@ from signals.segmentation import refined_together
 
 REFERENCES = 7  # frames of other moments that a frame is laid over
 NEIGHBOURS = 24  # they are spread over this many moments, whose scenes are most like its own
-EMPTY = -0.045  # the mean `rooms.occlusion` against them, of a frame that shows no thing
+EMPTY = -0.03  # a frame of lower `_fullness` seems to show no thing
+OWN_AREA = 0.6
 UNEXPLAINED = (0.3, 0.7)  # quantiles over them: the second, if one thing fills most of the play
 
 
@@ -33,9 +34,14 @@ class Glimpse:
 
 @dataclass(frozen=True, eq=False)
 class Sights:
-    things: list[list[Glimpse]]  # by moment; none if its frames show only the room
-    empty: list[bytes]  # frames of the room alone, the surest first
+    things: list[list[Glimpse]]  # by moment; none if nothing is new in its frames
+    empty: list[bytes]  # frames that seem to show the room alone, the surest first
     distances: FloatArray  # (moments, moments); infinite where either has no thing
+
+    def seem_empty(self, moments: Collection[int]) -> bool:
+        """Whether most of their frames do. What is new in those is the wall that things hide."""
+        pictures = [each.picture for at in moments for each in self.things[at]]
+        return 2 * len(set(pictures).intersection(self.empty)) > len(set(pictures))
 
 
 def find_sights(moments: Sequence[Moment], settings: Settings, progress: Progress) -> Sights:
@@ -52,9 +58,9 @@ def find_sights(moments: Sequence[Moment], settings: Settings, progress: Progres
             nearest = [filmed[i] for i in np.argsort(-likeness)[: NEIGHBOURS + 1] if i != done]
             references = _same_room(scene, [scenes[i] for i in _spread_first(nearest)])
             fullness = _fullness(scene, references)
-            if fullness > EMPTY and (segment := _thing(scene, references)):
+            if segment := _thing(scene, references):
                 things[at].append(_glimpse(picture, scene, segment))
-            else:
+            if not segment or fullness < EMPTY:
                 empty[picture] = fullness
     return Sights(things, sorted(empty, key=empty.__getitem__), _distances(things))
 
@@ -70,10 +76,13 @@ def _same_room(scene: Scene, others: Sequence[Scene]) -> dict[Scene, FloatArray]
     return dict(islice(((other, new.log_odds) for other, new in changes if new), REFERENCES))
 
 
-def _fullness(scene: Scene, references: Iterable[Scene]) -> float:
-    """Below 0 if the others have things that this frame lacks."""
+def _fullness(scene: Scene, references: dict[Scene, FloatArray]) -> float:
+    """Below 0 if the others have things that this frame lacks, and it has little that they lack."""
+    if not references:
+        return 0.0
+    own = rooms.Novelty(np.min(list(references.values()), 0), 1.0, len(references))
     signs = [rooms.occlusion(scene, other) for other in references]
-    return float(np.mean([sign for sign in signs if sign is not None] or [0]))
+    return float(np.mean([sign for sign in signs if sign is not None] or [0])) + OWN_AREA * own.area
 
 
 def _thing(scene: Scene, references: dict[Scene, FloatArray]) -> Segment | None:

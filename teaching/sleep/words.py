@@ -35,6 +35,7 @@ NEARER = 0.8  # a take lies within this share of their distance
 MISSES = 4  # utterances without the word, after which the search ends
 PIVOTS = 3  # takes from which a word's ends are sought
 COMPARED = 6
+OWN_WEIGHT = 1.6  # a longer stretch is always farther from other talk
 SAME_STRETCH = 0.8  # the least `overlap`
 PLAIN = 0.14  # a take that is nearer than this is no surer
 
@@ -153,7 +154,7 @@ class Talk:
                 np.mean([closest_part(self.heard[at], code)[1] for at in group[:COMPARED]])
                 for group in ([*takes], unlike)
             )
-            return float(others - own)
+            return float(others - OWN_WEIGHT * own)
 
         best = max(options, key=contrast)
         return {at: closest_part(self.heard[at], best)[0] for at in takes}
