@@ -17,7 +17,6 @@ _DISTRIBUTIONS = (
     "opencv-python-headless",
     "pillow",
     "soundfile",
-    "librosa",
     "scikit-learn",
     "plotly",
     "gradio",

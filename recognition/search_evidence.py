@@ -1,4 +1,4 @@
-"""What a finding's score is worth, beside its rivals' and beside what the lessons lead one to expect."""
+"""What a finding is worth, beside its rivals and beside what the lessons lead one to expect."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple

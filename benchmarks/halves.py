@@ -1,0 +1,46 @@
+"""Deal the picture sets into two halves that share no person or thing.
+
+    python -m benchmarks.halves DATA OUT
+
+OUT/fit is for fit_search.py, and OUT/test for the scoring scripts.
+"""
+
+import argparse
+import shutil
+from collections.abc import Callable
+from pathlib import Path
+
+# For each set, what a concept's folder name says of the group that must stay together.
+GROUPS: dict[str, Callable[[str], str]] = {
+    "belongings": str,
+    "cartons": str,
+    "faces": str,
+    "rooms": str,
+    "characters": lambda name: name[:5],  # an alphabet's run
+    "objects": lambda name: name[-2:],  # its number, so that both halves have every kind
+    "outlines": lambda name: name[-2:],
+}
+
+
+def deal(data: Path, out: Path) -> None:
+    for name, group_of in GROUPS.items():
+        folders = sorted((data / name).iterdir())
+        groups = sorted({group_of(folder.name) for folder in folders})
+        for folder in folders:
+            half = ("fit", "test")[groups.index(group_of(folder.name)) % 2]
+            target = out / half / name / folder.name
+            shutil.copytree(folder, target, copy_function=shutil.copyfile, dirs_exist_ok=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("data", type=Path)
+    parser.add_argument("out", type=Path)
+    args = parser.parse_args()
+    deal(args.data, args.out)
+
+
+if __name__ == "__main__":
+    main()
