@@ -46,8 +46,8 @@ class Cues(NamedTuple):
     room: float  # the share of it that is the room as it was seen before
 
 
-WEIGHTS = np.array(Cues(-1.9, -2.0, -1.7, -1.0, -1.55, -0.8, 0.75, 1.15, -2.0, -2.0))
-BIAS = -4.3
+WEIGHTS = np.array(Cues(-1.85, -1.94, -0.84, -0.94, -1.64, -1.0, 0.48, 0.62, -1.83, -2.08))
+BIAS = -3.55
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,150 @@
+"""One look at one picture: which concepts are worth examining, and what is found of each."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from arrays import FloatArray, Region
+from config import Settings
+from memory import Example, Impressions
+from memory.pictures import kept_scene, views_of
+from recognition.evidence import Match
+from recognition.search_evidence import standings
+from senses.innate_vision import InnateVision
+from senses.search import rooms
+from senses.search.detection import sketch
+from senses.search.findings import Finding, Search
+from senses.search.scene import Scene
+from senses.search.views import View, gists
+from signals.cue import box_overlaps
+
+DETECTED = 18  # views that are slid over the picture; sketches choose them
+EXAMINED = 4  # concepts whose graphs are fitted
+ROOMS = 2  # kept pictures that a question is laid over
+TWIN_SCORE = 3.0  # a mirror twin has at least this score,
+TWIN_SHARE, TWIN_COLOUR = 0.6, 0.5  # this share of the other score, and colours no worse than this
+ONE_HANDED = 0.1  # the least difference in detection cost between a view and its mirror image
+SAME_PLACE = 0.4  # intersection over union
+
+_sketches: WeakKeyDictionary[View, FloatArray] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True, eq=False)
+class Sighting:
+    """All that one picture gave."""
+
+    findings: dict[str, Finding]
+    counters: dict[str, Finding]  # of what a concept was once mistaken for, in the same place
+    standings: FloatArray  # a row for each finding
+    whole: dict[str, Match]  # of the concepts that were also compared whole
+
+
+class ViewIndex:
+    """Every concept's views, ready to be searched for."""
+
+    def __init__(
+        self, concepts: Mapping[str, Impressions], encoder: InnateVision, settings: Settings
+    ) -> None:
+        self._concepts, self.encoder, self.settings = concepts, encoder, settings
+        self.views = {label: views for label, own in concepts.items() if (views := views_of(own))}
+
+    def look(
+        self, scene: Scene, compare_whole: Callable[[list[View]], dict[str, Match]]
+    ) -> Sighting:
+        """`compare_whole` gets the likeliest views. Its best concepts are always examined."""
+        if not self.views:
+            return Sighting({}, {}, np.empty(0), {})
+        novelty = rooms.novelty(scene, self._rooms(scene))
+        search, same_room = Search(scene, novelty), novelty.same_scene if novelty else 0.0
+        most = min(EXAMINED, self.settings.shortlist)
+        views = self._likely_views(search)
+        whole = compare_whole(views)
+        leaders = sorted(whole, key=lambda label: -whole[label].support)[: EXAMINED - 1]
+        leaders = list(dict.fromkeys(leaders + self.encoder.nominees(scene, self.views)))[:most]
+        views += [view for label in leaders for view in self.views[label] if view not in views]
+        concepts = {self._owners[view]: self.views[self._owners[view]] for view in views}
+        findings = search.find(concepts, views, most=most, always=leaders)
+        findings = {x: self.encoder.reviewed(each, concepts[x]) for x, each in findings.items()}
+        findings, twins = _without_twins(findings)
+        counters = {x: self._counter(search, x, finding) for x, finding in findings.items()}
+        return Sighting(
+            findings,
+            {label: counter for label, counter in counters.items() if counter},
+            standings(findings, self.views, search.canvas.parts, same_room),
+            {label: match for label, match in whole.items() if label not in twins},
+        )
+
+    def _counter(self, search: Search, label: str, finding: Finding) -> Finding | None:
+        """The concept's likeliest counter-example, if one is in the same place."""
+        views = views_of(self._concepts[label], rejected=True)
+        for detection in search.detect(views) if views else ():
+            if _same_place(detection.region(search.scene), finding.region):
+                own = [detection.view]
+                return self.encoder.reviewed(search.examine([detection], own), own)
+        return None
+
+    def _likely_views(self, search: Search) -> list[View]:
+        views = list(self._owners)
+        if len(views) <= DETECTED:
+            return views
+        costs = search.canvas.likeness(self._sketch_table)
+        return [views[index] for index in np.argsort(costs, kind="stable")[:DETECTED]]
+
+    def _rooms(self, scene: Scene) -> list[tuple[Scene, FloatArray | None]]:
+        """The kept pictures that are most like this scene, each with where its thing is."""
+        examples, table = self._room_index
+        likeness, found = table @ scene.gist, []
+        for index in np.argsort(-likeness, kind="stable")[:ROOMS]:
+            if likeness[index] >= rooms.ALIKE:
+                example = examples[index]
+                kept = kept_scene(example.data, self.settings)
+                view = None if example.background else example.view
+                found.append((kept, view.mask_in(kept) if view else None))
+        return found
+
+    @cached_property
+    def _room_index(self) -> tuple[list[Example], FloatArray]:
+        pairs = [
+            (example, example.view)
+            for impressions in self._concepts.values()
+            for example in impressions.examples
+            if example.view and (example.background or example.view.references)
+        ]
+        return [example for example, _ in pairs], gists([view for _, view in pairs])
+
+    @cached_property
+    def _owners(self) -> dict[View, str]:
+        return {view: label for label, own in self.views.items() for view in own}
+
+    @cached_property
+    def _sketch_table(self) -> FloatArray:
+        for view in self._owners:
+            if view not in _sketches:
+                _sketches[view] = sketch(view)
+        return np.array([_sketches[view] for view in self._owners])
+
+
+def is_mirror_image(finding: Finding, of: Finding) -> bool:
+    """Whether the first fits only when mirrored, and the second only as it was taught."""
+    return finding.handedness < -ONE_HANDED and of.handedness > ONE_HANDED
+
+
+def _without_twins(findings: Mapping[str, Finding]) -> tuple[dict[str, Finding], set[str]]:
+    """A concept that fits only mirrored gives way to one that fits as well as it was taught."""
+    twins = {
+        label
+        for (label, mirrored), other in product(findings.items(), findings.values())
+        if is_mirror_image(mirrored, other)
+        and other.score > max(TWIN_SHARE * mirrored.score, TWIN_SCORE)
+        and other.cues.colour < mirrored.cues.colour + TWIN_COLOUR
+        and _same_place(other.region, mirrored.region)
+    }
+    return {label: each for label, each in findings.items() if label not in twins}, twins
+
+
+def _same_place(first: Region, second: Region) -> bool:
+    return bool(box_overlaps(np.array([first, second]))[0, 1] > SAME_PLACE)
