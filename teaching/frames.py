@@ -19,7 +19,8 @@ from senses.search.views import View, appearance, gists, view_of
 from senses.stimuli import Stimuli, in_rounds
 from vision_babyai import Sight
 
-STREAM = 8  # a lesson of this many pictures or fewer is learnt whole
+FEW = 4  # among fewer pictures, none is taken for the empty room
+STREAM = 8  # of this many or fewer, all the others are learnt
 CONSIDERED = 48  # of a longer stream, this many evenly spaced frames are looked at
 MOST_KEPT = 6
 REPEAT = 0.06  # a view that is nearer than this to a kept one shows nothing new
@@ -61,17 +62,16 @@ def prepared(
     """The rounds with the frames worth keeping, any of the empty room, and what to say."""
     by_sense = {sense: [each[sense] for each in rounds if sense in each] for sense in rounds[0]}
     sights = by_sense.get(VISION, [])
-    if not _is_a_stream(sights, settings):
+    if len(sights) < FEW or not settings.use_curiosity or not searching_eye(settings):
         return rounds, [], []
-    choice = choose_frames(memory, label, sights, settings)
+    if len(sights) > max(STREAM, settings.max_examples):
+        choice = choose_frames(memory, label, sights, settings)
+    else:
+        empty = [sights[index] for index in _empty_frames([scene_of(x) for x in sights], [])]
+        choice = Choice([sight for sight in sights if sight not in empty], empty[:1])
     note = f"Of {len(sights)} frames I kept the {len(choice.kept)} that showed it best."
-    return in_rounds(by_sense | {VISION: choice.kept}), choice.backgrounds, [note]
-
-
-def _is_a_stream(sights: Sequence[Sight], settings: Settings) -> bool:
-    """Whether there are too many pictures to keep, and curiosity is there to choose."""
-    chooses = settings.use_curiosity and searching_eye(settings) is not None
-    return chooses and len(sights) > max(STREAM, settings.max_examples)
+    notes = [note] if len(choice.kept) < len(sights) else []
+    return in_rounds(by_sense | {VISION: choice.kept}), choice.backgrounds, notes
 
 
 def advice(impressions: Impressions) -> list[str]:
@@ -80,7 +80,8 @@ def advice(impressions: Impressions) -> list[str]:
     views = views_of(impressions)
     if cued or not views or any(view.isolated or view.references for view in views):
         return []
-    if (gists(views) @ gists(views).T).min() < ONE_PLACE:
+    in_several_places = (gists(views) @ gists(views).T).min() < ONE_PLACE
+    if in_several_places and any(view.contrasts for view in views):
         return []
     return [
         "I cannot yet tell it from its surroundings: "

@@ -32,10 +32,10 @@ class Things(InnateVision):
 
     name = "things"
     version = 1
-    score_weights: ClassVar[tuple[float, ...]] = (-4, 0.6, -3, -3)  # of `score_features`
+    score_weights: ClassVar[tuple[float, ...]] = (-4.32, 0.48, -1.78, -3.91)  # of `score_features`
     search_calibration = SearchCalibration(
-        search=(-0.56, 1, -0.2, 0.6, -0.59, 0.41, 0.46, -0.14, 0.93, 2.27, -0.73),
-        with_whole=(-0.07, 0.62, 0.77),
+        search=(-2.65, 1, -0.34, 0.73, -0.43, -0.1, 0.58, -0.19, 0.73, 1.28, -0.47),
+        with_whole=(0.2, 0.35, 0.95),
     )
 
     def prepare(self) -> None:

@@ -89,7 +89,9 @@ def _recurs(scene: Scene, new: rooms.Novelty) -> bool:
 def _against_others(scene: Scene, others: Sequence[Scene]) -> rooms.Novelty | None:
     """If nothing is new, the thing is in the others too, as a teacher is who teaches "me"."""
     new = rooms.novelty(scene, [(other, None) for other in others[:REFERENCES]])
-    return new if new and new.area > SMALLEST_THING else None
+    if new is None or new.area <= SMALLEST_THING:
+        return None
+    return rooms.without_ghosts(new, scene, others) if new.references < REFERENCES else new
 
 
 def _against_siblings(scene: Scene, siblings: Sequence[Scene]) -> rooms.Novelty | None:

@@ -1,17 +1,18 @@
 """What is new in a scene that other pictures show too."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
 
-from arrays import EPSILON, FloatArray
+from arrays import EPSILON, BoolArray, FloatArray
 from senses.search.scene import Scene
 from signals.change_detection import Change, change
 
 ALIKE = 0.45  # scenes whose gists have a lower cosine are not worth comparing
 LIMIT = 1.5  # of the log-odds that a pixel is new
+_SQUARE = np.ones((3, 3))
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,8 +24,7 @@ class Novelty:
     @property
     def area(self) -> float:
         """The share of the scene that is new, without specks and slivers."""
-        new = (self.log_odds > 0.3).astype(np.uint8)
-        return float(cv2.morphologyEx(new, cv2.MORPH_OPEN, np.ones((3, 3))).mean())
+        return float(_opened(self.log_odds > 0.3).mean())
 
 
 def compared(scene: Scene, other: Scene) -> Change | None:
@@ -58,17 +58,38 @@ def occlusion(scene: Scene, other: Scene) -> float | None:
     found = compared(scene, other)
     if found is None:
         return None
-    square = np.ones((3, 3))
-    changed = cv2.morphologyEx((found.residual > 1.5).astype(np.uint8), cv2.MORPH_OPEN, square)
-    if changed.mean() < 0.01:
-        return None
+    changed = _opened(found.residual > 1.5)
+    return _ownership(changed, *_edges(scene, other, found)) if changed.mean() >= 0.01 else None
+
+
+def without_ghosts(new: Novelty, scene: Scene, others: Iterable[Scene]) -> Novelty:
+    """Where the thing of every other picture stood, the room is uncovered, and seems new too."""
+    count, blobs = cv2.connectedComponents(_opened(new.log_odds > 0.3))
+    large = [blobs == each for each in range(1, count) if (blobs == each).mean() >= 0.01]
+    pairs = ((other, found) for other in others if (found := compared(scene, other)))
+    if len(large) < 2 or (pair := next(pairs, None)) is None:
+        return new
+    edges = _edges(scene, *pair)
+    signs = [_ownership(blob.astype(np.uint8), *edges) for blob in large]
+    ghosts = [blob for blob, sign in zip(large, signs, strict=True) if sign < 0 < max(signs)]
+    if not ghosts:
+        return new
+    uncovered = cv2.dilate(np.any(ghosts, 0).astype(np.uint8), _SQUARE)
+    return replace(new, log_odds=np.where(uncovered, np.float32(-LIMIT / 2), new.log_odds))
+
+
+def _opened(marked: BoolArray) -> np.ndarray:
+    """Without specks and slivers."""
+    return cv2.morphologyEx(marked.astype(np.uint8), cv2.MORPH_OPEN, _SQUARE)
+
+
+def _edges(scene: Scene, other: Scene, found: Change) -> tuple[np.ndarray, np.ndarray]:
+    others = found.fetched(cv2.resize(other.thumbnail.steps.max(0), scene.map_size))
+    return np.minimum(scene.thumbnail.steps.max(0), 0.5), np.minimum(others, 0.5)
+
+
+def _ownership(changed: np.ndarray, own_edges: np.ndarray, other_edges: np.ndarray) -> float:
     filled = cv2.morphologyEx(changed, cv2.MORPH_CLOSE, np.ones((5, 5)))
-    outline = filled > cv2.erode(filled, square, iterations=2)
-    own, others = (
-        np.minimum(edges, 0.5)[outline].sum()
-        for edges in (
-            scene.thumbnail.steps.max(0),
-            found.fetched(cv2.resize(other.thumbnail.steps.max(0), scene.map_size)),
-        )
-    )
+    outline = filled > cv2.erode(filled, _SQUARE, iterations=2)
+    own, others = own_edges[outline].sum(), other_edges[outline].sum()
     return float((own - others) / (own + others + EPSILON))

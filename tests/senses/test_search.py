@@ -145,6 +145,19 @@ def test_a_stream_keeps_new_views_but_not_repeats_or_the_room(kept):
     assert brain.recognise(draw_scene("fish", room=2).picture).label == "fish"
 
 
+def test_a_short_lesson_does_not_learn_the_empty_room():
+    brain, frames = Brain(), filmed("fish")[2:7]
+    assert brain.enrol("fish", frames).counts == {"vision": 4}
+    assert [brain.recognise(frame).label for frame in frames[:2]] == [None, "fish"]
+
+
+def test_the_place_where_another_thing_stood_is_not_the_thing():
+    brain = Brain()
+    brain.enrol("boat", film_scene("boat", Pose(0.72, 0.5, 0.55), room=3).picture)
+    scene = film_scene("fish", Pose(0.27, 0.5, 0.55), room=3)
+    assert overlap(brain.enrol("fish", scene.picture).examples[0].region, scene.region) > 0.6
+
+
 def test_kept_pictures_without_views_gain_them(path, tmp_path, brain):
     saved = json.loads(path.read_text())
     for concept in saved["labels"].values():
