@@ -26,9 +26,20 @@ IMPOSTORS = 3  # of those, the ones that each view is tried on
 REVISED = 2  # other concepts that one lesson may revise
 
 
-@lru_cache(maxsize=32)
 def kept_scene(data: bytes, settings: Settings) -> Scene:
+    return _scene(data, _for_sight(settings))
+
+
+@lru_cache(maxsize=48)
+def _scene(data: bytes, settings: Settings) -> Scene:
     return Scene(media.unpack_picture(data, settings))
+
+
+@lru_cache(maxsize=64)
+def _for_sight(settings: Settings) -> Settings:
+    """Only what a view depends on, so that brains that learn differently share their work."""
+    keys = {"vision_encoder", "img_target_w", "max_file_bytes"}
+    return Settings.model_construct(**settings.model_dump(include=keys))
 
 
 def views_of(impressions: Impressions, *, rejected: bool = False) -> list[View]:
@@ -64,6 +75,12 @@ def other_scenes(
     memory: Memory, label: str | None, like: Sequence[Scene], settings: Settings
 ) -> list[Scene]:
     """Pictures without the concept: those rejected from it and other concepts', the most alike."""
+    return [kept_scene(data, settings) for data in _other_pictures(memory, label, like, settings)]
+
+
+def _other_pictures(
+    memory: Memory, label: str | None, like: Sequence[Scene], settings: Settings
+) -> tuple[bytes, ...]:
     examples = [
         example
         for other, impressions in memory.in_sense(VISION).items()
@@ -75,8 +92,9 @@ def other_scenes(
     own = np.array([scene.gist for scene in like])
     likeness = (gists([each.view for each in seen if each.view]) @ own.T).max(1)
     chosen = [seen[index] for index in np.argsort(-likeness, kind="stable")[:CONTRASTS]]
-    scenes = [kept_scene(each.data, settings) for each in chosen + unseen]
-    return sorted(scenes, key=lambda scene: -(own @ scene.gist).max())[:CONTRASTS]
+    found = [each.data for each in chosen + unseen]
+    found.sort(key=lambda data: -(own @ kept_scene(data, settings).gist).max())
+    return tuple(found[:CONTRASTS])
 
 
 def revised(memory: Memory, label: str, settings: Settings) -> Memory:
@@ -86,8 +104,9 @@ def revised(memory: Memory, label: str, settings: Settings) -> Memory:
     if not positives or not searching_eye(settings):
         return memory
     scenes = [kept_scene(each.data, settings) for each in positives]
-    others = other_scenes(memory, label, scenes, settings)
-    found = _views(scenes, [each.cued for each in positives], others, impressions.views, settings)
+    lessons = tuple((each.data, each.cued) for each in positives)
+    others = _other_pictures(memory, label, scenes, settings)
+    found = _kept_views(lessons, others, impressions.views, _for_sight(settings))
     views = dict(zip(positives, found, strict=True))
     for example in impressions.examples:
         if example.role == "rejected":
@@ -138,6 +157,18 @@ def with_unkept(impressions: Impressions, new: Sequence[View], settings: Setting
     taught = [view for view in views if not view.rejected][-settings.max_examples :]
     rejected = [view for view in views if view.rejected][-settings.max_rejections :]
     return replace(impressions, views=(*taught, *rejected))
+
+
+@lru_cache(maxsize=128)
+def _kept_views(
+    lessons: tuple[tuple[bytes, bool], ...],
+    others: tuple[bytes, ...],
+    earlier: tuple[View, ...],
+    settings: Settings,
+) -> list[View]:
+    """Each lesson is a picture, and whether it was cued."""
+    scenes, cued = [kept_scene(data, settings) for data, _ in lessons], [x for _, x in lessons]
+    return _views(scenes, cued, [kept_scene(data, settings) for data in others], earlier, settings)
 
 
 def _views(

@@ -1,6 +1,6 @@
 """One look at one picture: which concepts are worth examining, and what is found of each."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
@@ -52,17 +52,12 @@ class ViewIndex:
         self._concepts, self.encoder, self.settings = concepts, encoder, settings
         self.views = {label: views for label, own in concepts.items() if (views := views_of(own))}
 
-    def look(
-        self, scene: Scene, compare_whole: Callable[[list[View]], dict[str, Match]]
-    ) -> Sighting:
-        """`compare_whole` gets the likeliest views. Its best concepts are always examined."""
-        if not self.views:
-            return Sighting({}, {}, np.empty(0), {})
+    def look(self, scene: Scene, whole: dict[str, Match]) -> Sighting:
+        """The concepts that match best as a `whole` are always examined."""
         novelty = rooms.novelty(scene, self._rooms(scene))
         search, same_room = Search(scene, novelty), novelty.same_scene if novelty else 0.0
         most = min(EXAMINED, self.settings.shortlist)
         views = self._likely_views(search)
-        whole = compare_whole(views)
         leaders = sorted(whole, key=lambda label: -whole[label].support)[: EXAMINED - 1]
         leaders = list(dict.fromkeys(leaders + self.encoder.nominees(scene, self.views)))[:most]
         views += [view for label in leaders for view in self.views[label] if view not in views]

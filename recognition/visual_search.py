@@ -6,7 +6,7 @@ A picture of one thing alone is also compared whole with concepts that were taug
 import math
 from collections.abc import Collection
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -22,11 +22,12 @@ from senses.encoders import searching_eye
 from senses.innate_vision import InnateVision
 from senses.search.findings import Finding, lamp_warmth
 from senses.search.scene import scene_of
-from senses.search.views import View
 from signals.colour import white_balanced
 from vision_babyai import Sight
 
 UNEXAMINED = 2.0  # how far a concept that was not examined stands below those that were
+PLAINLY_KNOWN, PLAINLY_NEW = 5.0, -9.0  # beyond these, a whole picture's evidence stands alone
+GROUNDS = 16  # the latest plain lessons, by whose grounds a lamp is judged
 OTHER_LAMP = 0.5  # the evidence that a change of lamp costs
 REJECTION_SLOPE, REJECTION_MARGIN = 1.5, 1.0
 
@@ -51,6 +52,7 @@ class SightGallery(Gallery):
             for label, own in self.views.items()
             if 2 * sum(view.isolated for view in own) >= len(own)
         }
+        self._grounds = [own[-1] for x, own in self.views.items() if x in self._isolated][-GROUNDS:]
         self._sightings: WeakKeyDictionary[Sight, Sighting] = WeakKeyDictionary()
 
     def shortlist(self, stimulus: Sight) -> set[str]:
@@ -76,9 +78,22 @@ class SightGallery(Gallery):
 
     def sighting(self, sight: Sight) -> Sighting:
         if (sighting := self._sightings.get(sight)) is None:
-            sighting = self._index.look(scene_of(sight), partial(self._compared_whole, sight))
+            whole = self._compared_whole(sight)
+            if self.views and not self._is_settled(whole):
+                sighting = self._index.look(scene_of(sight), whole)
+            else:
+                sighting = Sighting({}, {}, np.empty(0), whole)
             self._sightings[sight] = sighting
         return sighting
+
+    def _is_settled(self, whole: dict[str, Match]) -> bool:
+        """Whether the whole picture leaves so little doubt that no search could change the name."""
+        if not whole or len(self._isolated) < len(self.views):
+            return False
+        if any(match.ceiling < math.inf for match in whole.values()):
+            return False
+        best, *rest = sorted((match.support for match in whole.values()), reverse=True)
+        return best < PLAINLY_NEW or best > PLAINLY_KNOWN + max([0.0, *rest])
 
     def _unsearched(self, sight: Sight) -> list[tuple[Shelf, set[str]]]:
         """Each shelf with the concepts that it answers for by itself, if there are any."""
@@ -102,7 +117,7 @@ class SightGallery(Gallery):
     def _searched(self, sight: Sight, wanted: Collection[str]) -> dict[str, Match]:
         sighting, calibration = self.sighting(sight), self.encoder.search_calibration
         if not sighting.findings:
-            return {}
+            return self._unsought(sight, sighting.whole, wanted)
         scores = np.array([finding.score for finding in sighting.findings.values()])
         by_search = search_features(scores, sighting.standings) @ calibration.search
         found = dict(zip(sighting.findings, by_search.tolist(), strict=True))
@@ -124,12 +139,24 @@ class SightGallery(Gallery):
             matches[label] = match
         return matches
 
-    def _compared_whole(self, sight: Sight, views: list[View]) -> dict[str, Match]:
+    def _unsought(
+        self, sight: Sight, whole: dict[str, Match], wanted: Collection[str]
+    ) -> dict[str, Match]:
+        """The matches of a picture that needed no search."""
+        if not whole:
+            return {}
+        worst = min(whole.values(), key=lambda match: match.support)
+        unlisted = replace(worst, support=min(worst.support, 0) - UNEXAMINED)
+        region = _in_picture(sight, scene_of(sight).figure_region)
+        labels = filter(self.views.__contains__, wanted)
+        return {label: replace(whole.get(label, unlisted), region=region) for label in labels}
+
+    def _compared_whole(self, sight: Sight) -> dict[str, Match]:
         """As the picture is, or without the lamp that its ground suggests, if that fits better."""
         if not (self._isolated and scene_of(sight).is_simple):
             return {}
         options = [(sight, 0.0)]
-        if warmth := lamp_warmth(scene_of(sight), views):
+        if warmth := lamp_warmth(scene_of(sight), self._grounds):
             balanced = Sight(white_balanced(sight.picture, warmth), sight.settings)
             options.append((balanced, OTHER_LAMP))
         readings = [self._whole(*option) for option in options]

@@ -53,7 +53,7 @@ class InnateVision(Encoder):
     )
     search_calibration: ClassVar[SearchCalibration] = SearchCalibration(
         search=(-0.68, 1, -0.14, 0.56, -0.6, 0.26, 0.57, -0.17, 0.5, 1.5, -0.71),
-        with_whole=(-0.12, 0.49, 0.86),
+        with_whole=(-0.35, 0.49, 0.86),
     )
 
     def has_seen(self, view: View) -> bool:

@@ -108,6 +108,12 @@ class Scene:
         """Whether it shows one thing alone."""
         return self.has_plain_ground or self.is_filled
 
+    @property
+    def figure_region(self) -> Region:
+        """The box around the one thing in a simple scene."""
+        mask = self.figure_mask if self.has_plain_ground else np.ones((1, 1))
+        return self.region(mask, self.whole)
+
     def frame(self, map_size: tuple[int, ...]) -> Frame:
         """For comparison with a scene whose maps have this size."""
         if map_size not in self._frames:

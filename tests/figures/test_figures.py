@@ -157,7 +157,7 @@ def test_the_cochleagram_shows_the_sheet_its_span_and_its_spikes(seen):
 
 def test_a_long_recording_stays_light(brain):
     clip = Observation(brain, voice=word("fish")).heard.clip()
-    long = Observation(brain, voice=(RATE, np.tile(clip, 25)))
+    long = Observation(Brain(), voice=(RATE, np.tile(clip, 25)))  # no word to narrow it to
     assert spec(long, "cochleagram")["data"][0]["z"].shape[1] <= MOST_COLUMNS < len(long.heard.word)
     assert len(spec(long, "voice-helix")["frames"]) == MOST_MOMENTS + 1
 
