@@ -26,16 +26,13 @@ from senses.stimuli import unpack
 LONGEST_SECONDS = 1.4
 WITNESSES = 2  # a stretch must recur in this many of the moments that show a like thing
 CHANCE_SHARE = 0.15  # a match is held against the best that this share of other moments offer
-UNRELATED = 0.5  # what a frame of the best match in other speech costs at most
 PAUSE_COST = 0.04  # a frame
 UNLIKE = 20  # utterances are enough to show what chance is
 GUESSES = 2  # in one utterance
 UNLIKELY = (0.6, 0.7, 0.8, 0.9, 0.97)  # places in the ranking of utterances that lack the word
 NEARER = 0.8  # a take lies within this share of their distance
 MISSES = 4  # utterances without the word, after which the search ends
-PIVOTS = 3  # takes from which a word's ends are sought
-COMPARED = 6
-OWN_WEIGHT = 1.6  # a longer stretch is always farther from other talk
+PIVOTS = 5  # takes from which a word's ends are sought
 SAME_STRETCH = 0.8  # the least `overlap`
 PLAIN = 0.14  # a take that is nearer than this is no surer
 
@@ -46,11 +43,12 @@ class Rule:
 
     probe_seconds: float  # chance is what the best match of this much around a frame costs
     margin: float  # by which a frame must match better than chance
+    ceiling: float  # what a frame may cost at most
     witnesses: int  # the best matches that are averaged
 
 
-CORE = Rule(PROBE_SECONDS, 0.04, WITNESSES)  # the telling part of a word
-WHOLE = Rule(0.44, 0.0, 4)  # and with it the syllables that other words have too
+CORE = Rule(PROBE_SECONDS, 0.04, 0.46, WITNESSES)  # the telling part of a word
+WHOLE = Rule(0.36, 0.0, 0.4, 4)  # and with it the syllables that other words have too
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +97,7 @@ class Talk:
         chance = np.quantile(probes, CHANCE_SHARE, axis=0)
         chance /= np.maximum(np.convolve(sounding, np.ones(probe), "valid"), 1)
         chance = np.pad(chance, (probe // 2, probe - 1 - probe // 2), "edge")
-        worth = np.where(sounding, np.minimum(chance, UNRELATED) - rule.margin, -PAUSE_COST)
+        worth = np.where(sounding, np.minimum(chance - rule.margin, rule.ceiling), -PAUSE_COST)
         costs = np.sort([costs_in(other, longest) for other in like], 0)[: rule.witnesses].mean(0)
         stops = np.arange(len(stream))[:, None] + np.arange(1, longest + 1)
         sums = np.concatenate([[0], worth.cumsum()])
@@ -141,23 +139,12 @@ class Talk:
         for at, take in list(takes.items())[:PIVOTS] if unlike else ():
             like = [other for other in takes if other != at][: WHOLE.witnesses + 1]
             words = [word for _, word in self.guesses(at, like, unlike, WHOLE)]
-            others = [word for word in words if 0 < overlap(word, take) < SAME_STRETCH][:1]
-            options += [self._average(word, like) for word in others]
+            options += [(word, like) for word in words if overlap(word, take) > 0][:1]
         if not options:
             return takes
-        first, *rest = takes
-        options.append(self._average(takes[first], rest))
-
-        def contrast(code: FloatArray) -> float:
-            """How much nearer it is to its own moments than to the others."""
-            own, others = (
-                np.mean([closest_part(self.heard[at], code)[1] for at in group[:COMPARED]])
-                for group in ([*takes], unlike)
-            )
-            return float(others - OWN_WEIGHT * own)
-
-        best = max(options, key=contrast)
-        return {at: closest_part(self.heard[at], best)[0] for at in takes}
+        options.sort(key=lambda option: option[0].duration)
+        code = self._average(*options[len(options) // 2])
+        return {at: closest_part(self.heard[at], code)[0] for at in takes}
 
     def _average(self, word: Cochleagram, others: Sequence[int]) -> FloatArray:
         """The ear's code for a word and its closest matches in the first few of the others."""
