@@ -285,7 +285,7 @@ class Brain:
             sleeps.append(sleep)
             return memory
 
-        self._keeper.change("the sleep", learn)
+        self._keeper.change(consolidation.CHANGE, learn)
         self.last_sleep = sleeps[0]
         return sleeps[0].formed
 
@@ -398,7 +398,7 @@ class Brain:
         def take(memory: Memory) -> Memory:
             if merge:
                 return editing.adopt(memory, other, self.settings)
-            if self.path and memory.labels:
+            if self.path and (memory.labels or memory.moments):
                 kept.append(unused_path(self.path.parent, self.path.stem, ".json", self._clock()))
                 write_brain(memory, kept[0], self.settings)
             return other

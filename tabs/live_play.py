@@ -17,7 +17,7 @@ from tabs import replies
 from tabs.panels import render
 from tabs.plot_frame import frame
 from tabs.shared import served_folder, url_of
-from teaching.sleep.consolidation import Sleep
+from teaching.sleep.consolidation import CHANGE, Sleep
 from teaching.sleep.moments import Recorder, Said
 
 
@@ -31,7 +31,6 @@ class LivePlay:
         self._progress = (0.0, "")
         self._sleep: Sleep | None = None
         self._undecided: list[str] = []  # the concepts that it formed
-        self._revision = 0  # of the brain, when it woke
         self._example_url: str | None = None
         self._found: str | None = None  # HTML that the page has yet to be sent
 
@@ -51,6 +50,9 @@ class LivePlay:
 
     def act(self, step: str, fields: dict[str, Any]) -> None:
         brain, label = self._brain, str(fields.get("label"))
+        if step == "look" and (job := self._job) and job.done():
+            self._job = None
+            job.result()  # raises what went wrong
         if step == "look" or self._job:
             return
         match step:
@@ -65,7 +67,7 @@ class LivePlay:
                 self._recorder = None
                 brain.clear_moments()
             case "undo":
-                if brain.memory.meta.revision != self._revision:
+                if not self._can_undo():
                     raise InputError("The brain has changed since. Use Undo on the Memory tab.")
                 brain.undo()
                 self._sleep = None
@@ -81,10 +83,7 @@ class LivePlay:
         self._found = self._drawn()
 
     def view(self) -> dict[str, str]:
-        """The slots of live.html. An error of the background work is raised here, once."""
-        if (job := self._job) and job.done():
-            self._job = None
-            job.result()
+        """Its slots of live.html."""
         values = {
             "waiting": self._brain.waiting,
             "settings": self._brain.settings,
@@ -117,8 +116,11 @@ class LivePlay:
 
     def _go_to_sleep(self) -> None:
         self._undecided = self._brain.sleep(self._report)
-        self._sleep, self._revision = self._brain.last_sleep, self._brain.memory.meta.revision
+        self._sleep = self._brain.last_sleep
         self._example_url, self._found = None, self._drawn()
+
+    def _can_undo(self) -> bool:
+        return self._brain.last_change == CHANGE and self._brain.last_sleep is self._sleep
 
     def _rename(self, old: str, new: str) -> None:
         """A name that is known already takes the concept in."""
@@ -151,6 +153,6 @@ class LivePlay:
             sleep=sleep,
             cards=cards,
             undecided=self._undecided,
-            can_undo=bool(cards) and brain.memory.meta.revision == self._revision,
+            can_undo=bool(cards) and self._can_undo(),
             figure=figure and frame(figure, "sleep"),
         )

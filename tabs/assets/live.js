@@ -10,6 +10,7 @@ const drawn = {};
 let running = null;
 let switching = Promise.resolve();
 let playing = false; // never remembered: only a press starts a recording
+let following = false;
 let speaking = 0;
 let told = Promise.resolve();
 
@@ -30,6 +31,7 @@ function draw([slot, html]) {
   if (drawn[slot] === html && slot !== "news") return; // or a click or a half-typed name would be lost
   find(`[data-slot=${slot}]`).innerHTML = drawn[slot] = html;
   find(`[data-slot=${slot}] dialog`)?.showModal();
+  if (slot === "found" && html && following) find("[data-slot=found]").scrollIntoView({ behavior: "smooth", block: "nearest" });
 }
 
 async function say(sound) {
@@ -137,21 +139,26 @@ async function switchPlay(on) {
 
 // Sleep and the example video run in the background, and the page asks until they are done.
 async function followPlay() {
+  if (following) return;
+  following = true;
   while (find("[data-busy]")) {
     await pause(2 * TICK_MS);
-    const error = await tell({ action: "play", step: "look" });
-    if (error) return tell({ action: "play", step: "look" }).then(() => error);
+    const error = await tell({ action: "play", step: "look" }).catch(({ message }) => {
+      find("[data-busy]").remove();
+      return message;
+    });
+    if (error) babyai.warn(element, error);
   }
-  return "";
+  following = false;
 }
 
 report = (message) => {
   if (message.step === "sleep") switchPlay(false);
   return tell(message)
-    .then((error) => error || followPlay())
     .catch((error) => error.message)
     .then((error) => babyai.warn(element, error))
-    .finally(babyai.answered);
+    .finally(babyai.answered)
+    .then(followPlay);
 };
 
 babyai.rememberChoices(element, (name) => running && ["camera", "microphone"].includes(name) && turn(true));

@@ -15,6 +15,7 @@ LEAST_MOMENTS = 3
 LIKE = 4  # an utterance is aligned with those of the moments that look most like its own
 LEAST_GAIN = 0.15
 MEMBER = 0.7  # the least `togetherness` of a moment that is learnt from
+PURE = 0.88  # and the least mean among those
 MEMBER_SHARE = 0.6  # of the moments with the word
 LUCK = 0.66  # n moments are more alike than chance by at most this over √n
 WIDER = 1.25  # than the members' own spread
@@ -78,6 +79,7 @@ def _tested(
     scores = {at: togetherness(distances, at, sure) for at in takes.words}
     strength = float(np.mean([scores[at] for at in sure]))
     members = [at for at in sure if scores[at] >= MEMBER and at not in named]
+    members = _purified(distances, members)
     if len(members) < max(LEAST_MOMENTS, MEMBER_SHARE * len(sure)):
         return None
     if strength < max(MEMBER, 0.5 + LUCK / np.sqrt(len(sure))):
@@ -85,6 +87,16 @@ def _tested(
     doubtful = [at for at in takes.words if at not in named.union(sure)]
     members += [at for at in doubtful if _fits(distances, at, members)]
     return Binding({at: takes.words[at] for at in members}, sorted({*sure, *members}), strength)
+
+
+def _purified(distances: FloatArray, members: list[int]) -> list[int]:
+    """Without the oddest, until the rest show one thing."""
+    while len(members) >= LEAST_MOMENTS:
+        scores = [togetherness(distances, at, members) for at in members]
+        if np.mean(scores) >= PURE:
+            break
+        members = np.delete(members, np.argmin(scores)).tolist()
+    return members
 
 
 def _fits(distances: FloatArray, at: int, members: list[int]) -> bool:

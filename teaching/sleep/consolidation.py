@@ -24,6 +24,7 @@ from teaching.sleep.sights import Glimpse, Sights, find_sights
 from teaching.sleep.words import Talk, alone
 from vision_babyai import Sight
 
+CHANGE = "the sleep"  # as `Brain.last_change` calls it
 MOST_TAKES = 5
 SUREST_ROOMS = 12
 ASKED = 3  # moments of a binding that are put to the known concepts as questions

@@ -20,7 +20,8 @@ REFERENCES = 7  # frames of other moments that a frame is laid over
 NEIGHBOURS = 24  # they are spread over this many moments, whose scenes are most like its own
 EMPTY = -0.03  # a frame of lower `_fullness` seems to show no thing
 OWN_AREA = 0.6
-UNEXPLAINED = (0.3, 0.7)  # quantiles over them: the second, if one thing fills most of the play
+UNEXPLAINED = (0.08, 0.3, 0.7)  # quantiles over them, each tried if the last leaves too little
+SLIVER = 0.2  # too little is this share of what the highest leaves
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,16 +87,16 @@ def _fullness(scene: Scene, references: dict[Scene, FloatArray]) -> float:
 
 
 def _thing(scene: Scene, references: dict[Scene, FloatArray]) -> Segment | None:
-    """What most other pictures of the room lack. Some may hold the same thing in the same place."""
+    """What other pictures of the room lack, though some may hold the thing in the same place."""
     maps = list(references.values())
     if len(maps) < 2:
         return quick_segment(scene, list(references))
-    for share in UNEXPLAINED:
-        new = rooms.Novelty(np.quantile(maps, share, axis=0), 1.0, len(maps))
-        if new.area > SMALLEST_THING:
-            mask = refined_together([scene.thumbnail], [3 * new.log_odds], None)[0]
-            return Segment(mask, len(maps), isolated=False)
-    return None
+    options = [rooms.Novelty(each, 1.0, len(maps)) for each in np.quantile(maps, UNEXPLAINED, 0)]
+    least = max(SMALLEST_THING, SLIVER * options[-1].area)
+    if (new := next((each for each in options if each.area > least), None)) is None:
+        return None
+    mask = refined_together([scene.thumbnail], [3 * new.log_odds], None)[0]
+    return Segment(mask, len(maps), isolated=False)
 
 
 def _glimpse(picture: bytes, scene: Scene, segment: Segment) -> Glimpse:
