@@ -59,7 +59,7 @@ class Codec:
         """The pieces of the file, in order."""
         moments = [moment for moment in memory.moments if moment.kept]
         parts = [*memory.labels.values(), memory.synapses, memory.associations, *moments]
-        texts = {
+        texts: dict[Record, msgspec.Raw] = {
             part: self._texts.get(part) or msgspec.Raw(_dump(part))
             for part in parts
             if part is not None

@@ -49,20 +49,35 @@ class LivePlay:
             self._keep(recorder.finish())
 
     def act(self, step: str, fields: dict[str, Any]) -> None:
+        """While it is busy, all that it does is look whether it still is."""
+        if job := self._job:
+            if step == "look" and job.done():
+                self._job = None
+                job.result()  # raises what went wrong
+        elif step == "sleep":
+            self.stop_recording()
+            self._start(self._go_to_sleep, "Falling asleep")
+        elif step == "example":
+            self._start(self._watch_example, "Filming the example")
+        elif step != "look":
+            self._review(step, fields)
+
+    def view(self) -> dict[str, str]:
+        """Its slots of live.html."""
+        values = {
+            "waiting": self._brain.waiting,
+            "settings": self._brain.settings,
+            "progress": self._progress if self._job else None,
+            "example_url": self._example_url,
+        }
+        slots = {x: render("play", slot=x, **values).strip() for x in ("waiting", "example")}
+        if not self._job and self._found is not None:
+            slots["found"], self._found = self._found, None
+        return slots
+
+    def _review(self, step: str, fields: dict[str, Any]) -> None:
         brain, label = self._brain, str(fields.get("label"))
-        if step == "look" and (job := self._job) and job.done():
-            self._job = None
-            job.result()  # raises what went wrong
-        if step == "look" or self._job:
-            return
         match step:
-            case "sleep":
-                self.stop_recording()
-                self._start(self._go_to_sleep, "Falling asleep")
-                return
-            case "example":
-                self._start(self._watch_example, "Filming the example")
-                return
             case "clear":
                 self._recorder = None
                 brain.clear_moments()
@@ -81,19 +96,6 @@ class LivePlay:
                 raise InputError(f"The page asked for {step!r}, which is unknown. Reload it.")
         self._undecided = [each for each in self._undecided if each != label]
         self._found = self._drawn()
-
-    def view(self) -> dict[str, str]:
-        """Its slots of live.html."""
-        values = {
-            "waiting": self._brain.waiting,
-            "settings": self._brain.settings,
-            "progress": self._progress if self._job else None,
-            "example_url": self._example_url,
-        }
-        slots = {x: render("play", slot=x, **values).strip() for x in ("waiting", "example")}
-        if not self._job and self._found is not None:
-            slots["found"], self._found = self._found, None
-        return slots
 
     def _keep(self, said: list[Said]) -> None:
         for frames, sound in said:

@@ -102,7 +102,8 @@ def consolidate(
     """Learn each binding. Its moments are used up, and the others wait for more like them."""
     for sense in (VISION, HEARING) if found.bindings else ():
         recogniser.gallery(sense)
-    memory, settings, discoveries = recogniser.memory, recogniser.settings, []
+    memory, settings = recogniser.memory, recogniser.settings
+    discoveries: list[Discovery] = []
     waiting, used = {each.key for each in memory.moments}, set()
     most = max(settings.max_examples, ASKED)
     for done, binding in enumerate(found.bindings):

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 from msgspec.structs import replace
@@ -71,7 +72,8 @@ def experienced(
     image: Images | None, voice: Voice | None, now: float, settings: Settings
 ) -> list[Moment]:
     """One moment; or, of a long recording, one for each utterance, with frames spread evenly."""
-    frames = [] if image is None else image if isinstance(image, list | tuple) else [image]
+    given: Any = [] if image is None else image
+    frames = given if isinstance(given, list | tuple) else [given]
     if voice is None and not frames:
         raise InputError("There is no picture or voice. Give at least one.")
     if isinstance(voice, Cochleagram):

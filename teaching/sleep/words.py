@@ -103,7 +103,7 @@ class Talk:
         sums = np.concatenate([[0], worth.cumsum()])
         gains = sums[stops.clip(max=len(stream))] - sums[:-1, None] - costs
         gains[:, : shortest - 1] = 0
-        found = []
+        found: list[tuple[float, Cochleagram]] = []
         while len(found) < GUESSES and gains.max() > 0:
             start, more = np.unravel_index(gains.argmax(), gains.shape)
             word = slice(int(frames[start]), int(frames[start] + stride * (more + 1)))
