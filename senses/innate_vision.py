@@ -52,8 +52,8 @@ class InnateVision(Encoder):
         typical=0.11, stranger=0.35, bias=4.1, slope=7.7, spread=1.5, background=4.1, experience=1.4
     )
     search_calibration: ClassVar[SearchCalibration] = SearchCalibration(
-        search=(-0.68, 1, -0.14, 0.56, -0.6, 0.26, 0.57, -0.17, 0.5, 1.5, -0.71),
-        with_whole=(-0.35, 0.49, 0.86),
+        search=(-0.28, 1, -0.14, 0.56, -0.6, 0.26, 0.57, -0.17, 0.5, 1.5, -0.71),
+        with_whole=(-0.55, 0.49, 0.86),
     )
 
     def has_seen(self, view: View) -> bool:

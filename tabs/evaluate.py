@@ -22,7 +22,7 @@ LAYOUT = (
     "A folder has a sub-folder of pictures, recordings or both for each concept: at least three "
     "concepts with three examples each."
 )
-SIZES = [("Quick: about a minute", True), ("Full: a few minutes", False)]
+SIZES = [("Quick: a few minutes", True), ("Full: up to half an hour", False)]
 
 
 def build(brain: Brain, tab: gr.Tab, selection: gr.State) -> None:
