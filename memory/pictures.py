@@ -23,6 +23,7 @@ from vision_babyai import Sight
 
 CONTRASTS = 8  # pictures of other things that a concept is told from
 IMPOSTORS = 3  # of those, the ones that each view is tried on
+EVERYWHERE = 4.0  # a view that scores more than this in them shows what they show
 REVISED = 2  # other concepts that one lesson may revise
 
 
@@ -45,7 +46,15 @@ def _for_sight(settings: Settings) -> Settings:
 def views_of(impressions: Impressions, *, rejected: bool = False) -> list[View]:
     """Of the concept, or of what it was mistaken for."""
     views = [*impressions.views, *(each.view for each in impressions.examples if each.view)]
-    return [view for view in views if view.rejected == rejected]
+    views = [view for view in views if view.rejected == rejected]
+    # Beside views that were told from the room, one that fits other concepts' pictures is of it.
+    if any(view.references and not _is_everywhere(view) for view in views):
+        return [view for view in views if not _is_everywhere(view)]
+    return views
+
+
+def _is_everywhere(view: View) -> bool:
+    return view.impostor is not None and view.impostor > EVERYWHERE
 
 
 def regions_of(

@@ -27,7 +27,7 @@ from vision_babyai import Sight
 
 UNEXAMINED = 2.0  # how far a concept that was not examined stands below those that were
 PLAINLY_KNOWN, PLAINLY_NEW = 5.0, -9.0  # beyond these, a whole picture's evidence stands alone
-GROUNDS = 16  # the latest plain lessons, by whose grounds a lamp is judged
+GROUNDS = 96  # the latest plain lessons, by whose grounds a lamp is judged
 OTHER_LAMP = 0.5  # the evidence that a change of lamp costs
 REJECTION_SLOPE, REJECTION_MARGIN = 1.5, 1.0
 
@@ -52,7 +52,8 @@ class SightGallery(Gallery):
             for label, own in self.views.items()
             if 2 * sum(view.isolated for view in own) >= len(own)
         }
-        self._grounds = [own[-1] for x, own in self.views.items() if x in self._isolated][-GROUNDS:]
+        plain = [view for own in self.views.values() for view in own if view.isolated]
+        self._grounds = plain[-GROUNDS:]
         self._sightings: WeakKeyDictionary[Sight, Sighting] = WeakKeyDictionary()
 
     def shortlist(self, stimulus: Sight) -> set[str]:

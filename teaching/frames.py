@@ -98,7 +98,14 @@ def _empty_frames(scenes: Sequence[Scene], others: Sequence[Scene]) -> list[int]
         if new and new.area < SMALLEST_THING:
             return True
         signs = [rooms.occlusion(scene, probe) for probe in probes if probe is not scene]
-        return 2 * sum(sign is not None and sign < EMPTY for sign in signs) > len(signs)
+        if 2 * sum(sign is not None and sign < EMPTY for sign in signs) > len(signs):
+            return True
+        # If the thing moves about, the probes between them show all of the room.
+        differing = [sign for sign in signs if sign is not None]
+        if len(differing) < PROBES or np.median(differing) > EMPTY / 4:
+            return False
+        new = rooms.novelty(scene, [(probe, None) for probe in probes])
+        return new is not None and new.area < 2 * SMALLEST_THING
 
     empty = [index for index, scene in enumerate(scenes) if is_empty(scene)]
     return empty if len(empty) < 0.8 * len(scenes) else []
