@@ -100,7 +100,7 @@ def teach(
             memory = memory.with_concept(label, concept)
     notes = [*frame_notes, *take_notes]
     if sights := [stimuli[VISION] for stimuli in rounds if VISION in stimuli]:
-        memory = _with_backgrounds(memory, label, backgrounds, now, settings)
+        memory = with_backgrounds(memory, label, backgrounds, now, settings)
         memory = pictures.after_lesson(memory, label, sights, settings, backgrounds=backgrounds)
         seen = memory.labels[label].senses[VISION]
         examples = _with_regions(examples, sights, pictures.regions_of(seen, sights, settings))
@@ -128,7 +128,7 @@ def reject(
     return pictures.after_rejection(memory.with_concept(label, concept), label, sights, settings)
 
 
-def _with_backgrounds(
+def with_backgrounds(
     memory: Memory, label: str, sights: list[Sight], now: float, settings: Settings
 ) -> Memory:
     """Keep the room without the thing, as a picture that is not the concept."""
@@ -190,7 +190,7 @@ def _teach_round(
         concept = concept.with_sense(sense, new)
         learnt.append(example)
     weight = max(example.weight for example in learnt)
-    return memory.with_concept(label, _rehearsed(concept, role, weight, now, settings)), learnt
+    return memory.with_concept(label, rehearsed(concept, role, weight, now, settings)), learnt
 
 
 def _wire(
@@ -238,7 +238,7 @@ def _is_on(switch: bool | None, settings: Settings) -> bool:
     return settings.use_curiosity if switch is None else switch
 
 
-def _rehearsed(
+def rehearsed(
     concept: Concept, role: Role, weight: float, now: float, settings: Settings
 ) -> Concept:
     strength = concept.strength_at(now, half_life_days=settings.half_life_days)

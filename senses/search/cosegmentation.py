@@ -11,7 +11,7 @@ from senses.search import rooms
 from senses.search.parts import Parts, patches
 from senses.search.scene import Scene, Segment
 from signals.pyramid import upright
-from signals.segmentation import main_parts, overlap, refined, refined_together
+from signals.segmentation import main_parts, refined, refined_together
 
 GRIDS = (24, 19)  # cells a side; a patch is 3 x 3 of them
 REFERENCES = 6  # the other concepts' pictures that a lesson is laid over
@@ -21,6 +21,7 @@ GAIN = 8.0  # log-odds for each unit of that
 THRESHOLD = 0.5  # of the way from a usual patch's score to the highest
 PLACE = (1.2, 2.2, 3.0)  # log-odds at the centre; less for each squared radius; less at the rim
 SMALLEST_THING = 0.008  # as a share of the picture
+BARE_GROUND = 0.035  # the share of its pixels on edges, with no shoulders before it
 SMALLEST_MOVER = 0.025
 
 _parts: WeakKeyDictionary[Scene, tuple[Parts, Parts]] = WeakKeyDictionary()
@@ -71,19 +72,21 @@ def _with_novelty(log_odds: FloatArray, new: rooms.Novelty | None) -> FloatArray
 
 def _segment(scene: Scene, mask: FloatArray, new: rooms.Novelty | None) -> Segment:
     if scene.has_plain_ground:
-        # Someone who shows things before a plain wall stands out too, but is not the thing.
-        is_a_part = new and overlap(mask, scene.figure_mask) < 0.5 and _recurs(scene, new)
-        if not is_a_part:
+        if not (new and _is_the_teacher(scene, new)):
             return Segment(scene.figure_mask, 0, isolated=True)
     elif scene.is_filled and not (new and new.same_scene > 0.8):
         return Segment(_middle(scene), 0, isolated=True)
     return Segment(mask, new.references if new else 0, isolated=False)
 
 
-def _recurs(scene: Scene, new: rooms.Novelty) -> bool:
-    """Whether other concepts' pictures hold most of what stands out in this one."""
+def _is_the_teacher(scene: Scene, new: rooms.Novelty) -> bool:
+    """Whether what stands out from a plain wall is someone who is in other pictures too.
+
+    A lookalike of another concept's thing recurs as well, but has no body that leaves the frame.
+    """
     explained = scene.figure_mask[new.log_odds < 0].sum() / scene.figure_mask.sum()
-    return bool(explained > 0.5 and new.same_scene > 0.55 and scene.figure_mask.mean() > 0.18)
+    has_a_body = scene.figure_mask[-2].mean() > 0.1 or scene.ground_edges > BARE_GROUND
+    return bool(new.same_scene > 0.55 and explained > 0.25 and has_a_body)
 
 
 def _against_others(scene: Scene, others: Sequence[Scene]) -> rooms.Novelty | None:

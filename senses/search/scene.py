@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import cv2
 import numpy as np
 
-from arrays import FloatArray, Picture, Region, unit
+from arrays import BoolArray, FloatArray, Picture, Region, unit
 from signals import colour
 from signals.change_detection import Frame
 from signals.figure_ground import Figure, find_figure
@@ -91,11 +91,19 @@ class Scene:
     @cached_property
     def has_plain_ground(self) -> bool:
         """Whether something stands out, and there is hardly an edge around it."""
-        edges = self.thumbnail.steps.max(0) > 0.35
-        if edges.mean() > CLUTTERED or self.figure.presence < 0.5:
+        if self._edges.mean() > CLUTTERED or self.figure.presence < 0.5:
             return False
+        return self.ground_edges <= PLAIN_GROUND
+
+    @cached_property
+    def ground_edges(self) -> float:
+        """The share of the pixels around the figure that lie on an edge."""
         ground = cv2.dilate(self.figure_mask, np.ones((7, 7))) < 0.3
-        return bool(edges[ground].sum() <= PLAIN_GROUND * ground.sum())
+        return float(self._edges[ground].sum() / max(ground.sum(), 1))
+
+    @cached_property
+    def _edges(self) -> BoolArray:
+        return self.thumbnail.steps.max(0) > 0.35
 
     @cached_property
     def is_filled(self) -> bool:

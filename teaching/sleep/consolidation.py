@@ -193,7 +193,7 @@ def _learnt(
         free = settings.max_examples - max(len(held.positives), len(pictures.views_of(held)))
         examples[sense] = each[: max(0, free)]
     if not any(examples.values()):
-        concept = learning._rehearsed(memory.labels[label], "taught", 1.0, now, settings)
+        concept = learning.rehearsed(memory.labels[label], "taught", 1.0, now, settings)
         return memory.with_concept(label, concept)
     memory, _ = learning.teach(memory, label, in_rounds(examples), "taught", now, settings)
     if not examples[VISION] or not rooms:
@@ -201,7 +201,7 @@ def _learnt(
     concept = memory.labels[label]
     seen = replace(concept.senses[VISION], views=old.get(VISION, Impressions()).views)
     memory = memory.with_concept(label, concept.with_sense(VISION, seen))
-    memory = learning._with_backgrounds(memory, label, rooms, now, settings)
+    memory = learning.with_backgrounds(memory, label, rooms, now, settings)
     return pictures.after_lesson(memory, label, examples[VISION], settings, backgrounds=rooms)
 
 
