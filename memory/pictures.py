@@ -115,7 +115,8 @@ def revised(memory: Memory, label: str, settings: Settings) -> Memory:
     scenes = [kept_scene(each.data, settings) for each in positives]
     lessons = tuple((each.data, each.cued) for each in positives)
     others = _other_pictures(memory, label, scenes, settings)
-    found = _kept_views(lessons, others, impressions.views, _for_sight(settings))
+    shared = _kept_views(lessons, others, impressions.views, _for_sight(settings))
+    found = [replace(view) for view in shared]  # a view's identity says whose it is
     views = dict(zip(positives, found, strict=True))
     for example in impressions.examples:
         if example.role == "rejected":

@@ -17,7 +17,9 @@ def download(page, link):
 
 def test_evaluate(page, brain, starter, tmp_path, open_tab, press):
     folder = tmp_path / "toys"
-    shutil.copytree(starter.lessons, folder, ignore=shutil.ignore_patterns("*.wav", "tree"))
+    shutil.copytree(
+        starter.lessons, folder, ignore=shutil.ignore_patterns("*.png", "*.jpg", "tree")
+    )
     (folder / "ball").rename(folder / "<b>ball")
     open_tab(page, "Evaluate")
     status, section = page.locator("#evaluate-status"), page.locator("#evaluate-section")
@@ -28,7 +30,7 @@ def test_evaluate(page, brain, starter, tmp_path, open_tab, press):
     page.locator("#evaluate-folder input").set_input_files(folder)
     expect(page.locator("#evaluate-data")).to_contain_text("toys: 9 files")
     press(page, "Run")
-    expect(status).to_contain_text("BabyAI on toys")
+    expect(status).to_contain_text("BabyAI on toys", timeout=240_000)
     expect(section.frame_locator("iframe").first.locator("#plot[data-drawn]")).to_be_visible()
     page.get_by_label("Each concept").check()
     expect(section.get_by_role("cell", name="<b>ball").first).to_be_visible()

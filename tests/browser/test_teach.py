@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 
 from brain import Brain
 from starter.drawings import draw_thing
+from starter.rooms import draw_scene
 
 # Sees every level, which polling a busy page would not.
 WATCH_METER = """meter => new MutationObserver(changes => changes.forEach(({ oldValue }) => {
@@ -99,6 +100,29 @@ def test_the_whole_loop_on_real_data_across_a_restart(data, devices, start_app, 
 
     assert len(list(app.folder.glob("mem/speech_seven_*.wav"))) == 2
     assert Brain(app.brain_json).summaries()[0].counts == {"vision": 4, "hearing": 3}
+
+
+def test_things_taught_in_one_room_are_found_in_another(start_app, open_page, tmp_path):
+    def frame(name, room, view):
+        path = tmp_path / f"{name}-{room}-{view}.jpg"
+        Image.fromarray(draw_scene(name, room=room, view=view).picture).save(path)
+        return path
+
+    app, names = start_app(), ("ball", "fish", "boat")
+    student = Student(open_page(app))
+    for name in names:
+        student.show(*(frame(name, 1, view) for view in range(3)))
+        student.enrol(name)
+    student.page.close()
+    app.stop()
+
+    student = Student(open_page(app.start()))
+    student.show(frame(None, 2, 0))
+    student.asks("I don't know")
+    for name in names:
+        student.show(frame(name, 2, 5))
+        student.asks(f"That is “{name}”")
+        expect(student.page.locator(".scene .found")).to_be_visible()
 
 
 def test_answers_can_be_taught_and_corrected(student, brain, load_examples):
