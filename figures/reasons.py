@@ -81,9 +81,9 @@ def why_parts(parts: MatchedParts) -> go.Figure:
             "cmin": 0,
             "cmax": 1,
             "colorscale": "Viridis",
-            "size": 8,
+            "size": 4,
         }
-        marker |= {"line": {"color": "#FFFFFF", "width": 1}, "showscale": bar}
+        marker |= {"line": {"width": 0}, "showscale": bar}
         marker["colorbar"] = {
             "title": {"text": "Fit of the part", "side": "right"},
             "thickness": 12,

@@ -54,22 +54,16 @@ def density(cells: IntArray, weights: FloatArray) -> FloatArray:
 
 def under_lamps(roots: FloatArray) -> FloatArray:
     """(WARMTHS, CELLS): a histogram as each lamp would make it."""
-    counts = (roots**2).reshape(HUES, SHADES, HUES)
-    return np.array([_roots(_along_hues(counts, *shift)) for shift in _lamp_shifts()])
+    red_green, yellow_blue = _lamp_shifts().swapaxes(0, 1)
+    counts = (red_green @ (roots**2).reshape(HUES, -1)).reshape(len(WARMTHS), -1, HUES)
+    counts = (counts @ yellow_blue.swapaxes(1, 2)).reshape(len(WARMTHS), -1)
+    return np.sqrt(counts / (counts.sum(1, keepdims=True) + EPSILON))
 
 
 def white_balanced(picture: Picture, warmth: float) -> Picture:
     """The picture without that much of a lamp's warmth."""
     gains = np.exp(-warmth * LAMP).astype(np.float32)
     return (picture * gains).clip(0, 255).astype(np.uint8)
-
-
-def _along_hues(counts: FloatArray, red_green: FloatArray, yellow_blue: FloatArray) -> FloatArray:
-    return (red_green @ counts.reshape(HUES, -1)).reshape(-1, HUES) @ yellow_blue.T
-
-
-def _roots(counts: FloatArray) -> FloatArray:
-    return np.sqrt(counts.ravel() / (counts.sum() + EPSILON))
 
 
 @cache

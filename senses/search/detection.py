@@ -167,6 +167,11 @@ def _turn(tilt: float, mirrored: bool) -> FloatArray:
 
 
 @cache
+def _jet_turn(tilt: float, mirrored: bool) -> FloatArray:
+    return jets.transform(_turn(tilt, mirrored))
+
+
+@cache
 def _resampling(side: int, tilt: float, mirrored: bool) -> FloatArray:
     """(side², COARSE²): from a grid over the window and its margin to the turned window's cells."""
     centres = np.mgrid[:COARSE, :COARSE][::-1].reshape(2, -1) - (COARSE - 1) / 2
@@ -179,7 +184,7 @@ def _resampling(side: int, tilt: float, mirrored: bool) -> FloatArray:
 
 def _cells(graph: Graph, tilt: float, mirrored: bool) -> FloatArray:
     """(CHANNELS + 2, COARSE²): jets, then the weights of the outline and of the interior."""
-    turned = jets.transform(_turn(tilt, mirrored)) @ graph.coarse.reshape(jets.CHANNELS, -1)
+    turned = _jet_turn(tilt, mirrored) @ graph.coarse.reshape(jets.CHANNELS, -1)
     turned[0] -= jets.USUAL_ENERGY
     masks = np.array([graph.outline.ravel(), graph.mask.ravel()])
     return np.vstack(

@@ -122,7 +122,7 @@ def test_things_taught_in_one_room_are_found_in_another(start_app, open_page, tm
     for name in names:
         student.show(frame(name, 2, 5))
         student.asks(f"That is “{name}”")
-        expect(student.page.locator(".scene .found")).to_be_visible()
+        expect(student.page.locator("#show .found, .scene .found").first).to_be_visible()
 
 
 def test_answers_can_be_taught_and_corrected(student, brain, load_examples):
@@ -291,7 +291,7 @@ def test_the_sliders_and_a_lessons_figures(student, brain, load_examples):
     page = student.page
     load_examples(page)
     student.asks("That is “ball”")
-    expect(page.locator(".scene .found")).to_have_text("ball")
+    expect(page.locator("#show .found, .scene .found").first).to_have_text("ball")
     page.get_by_role("slider", name="Temperature T").fill("1")
     page.get_by_role("slider", name="Threshold τ").fill("0.95")
     expect(student.reply).to_contain_text("I don't know. The closest is “ball”")
