@@ -9,6 +9,7 @@ is worth a second fit.
 """
 
 import argparse
+import math
 import random
 import tempfile
 from collections import Counter, defaultdict
@@ -17,28 +18,34 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from PIL import Image
 from scipy.optimize import minimize
 from scipy.special import softmax
 
 from arrays import FloatArray
 from benchmarks.everyday import Everyday
-from benchmarks.scoring import Episode, read_pool, split
+from benchmarks.scoring import Episode, Example, read_pool, split
 from brain import Brain
 from recognition.recogniser import CROWDING
-from recognition.search_evidence import search_features
-from recognition.visual_search import SightGallery
+from recognition.search_evidence import Standing, search_features, whole_features
+from recognition.sighting import Sighting
+from recognition.visual_search import FIGURES, SightGallery
 from senses import VISION
-from senses.innate_vision import SearchCalibration
+from senses.innate_vision import InnateVision, SearchCalibration
 from senses.pretrained.things import Things, score_features
 from senses.search.findings import WEIGHTS
+from senses.search.keypoint_matching import Support
 
 EPISODES = {
-    "in_hand": 6, "belongings": 12, "at_webcam": 5, "next_day": 6, "one_side": 4, "roaming": 2,
-    "people": 6, "characters": 3, "faces": 3, "things_moved": 3, "alike": 2,
+    "in_hand": 20, "belongings": 20, "at_webcam": 8, "next_day": 12, "one_side": 4, "roaming": 5,
+    "people": 16, "characters": 14, "faces": 4, "side_lit": 5, "things_moved": 10, "alike": 5,
 }  # fmt: skip
 SMALL_BRAINS = ((1, 3), (2, 3), (3, 1), (1, 1), (2, 2))  # concepts and examples of each
-MOST_QUESTIONS = 50
-RIDGE = 0.003
+MOST_QUESTIONS = 40
+STRANGERS = 1.2  # to name a stranger is this much worse than not to name what is known
+USUAL_QUESTIONS = 300
+RANKING = 1.0  # the weight of putting the right concept first, however sure that is
+RIDGE = 0.006
 SLIPS = 0.003  # the share of questions that no weights could get right
 
 
@@ -47,7 +54,7 @@ class Lessons(Everyday):
 
     def people(self, rng: random.Random) -> Episode:
         pool = read_pool(self.data / "rooms", "image")
-        return split(pool, len(pool) - 1, self.shots, rng)
+        return split(pool, rng.choice((len(pool) // 2 + 1, len(pool) - 1)), self.shots, rng)
 
     def alike(self, rng: random.Random) -> Episode:
         pool = read_pool(self.data / "objects", "image")
@@ -60,12 +67,25 @@ class Lessons(Everyday):
         lessons = [(x, self._frame(room, sides[x]["image"], rng)) for x, _ in plain.lessons]
         return Episode(lessons, self._asked(plain, [room, rng.choice(self._days(room))], rng))
 
+    def side_lit(self, rng: random.Random) -> Episode:
+        """Portraits, each lit more or less from one side."""
+        episode = self.faces(rng)
+        return Episode(
+            [(name, self._shaded(example["image"], rng)) for name, example in episode.lessons],
+            [(name, self._shaded(example["image"], rng)) for name, example in episode.questions],
+        )
+
     def roaming(self, rng: random.Random) -> Episode:
         """The same person is in every lesson, and the room is not."""
         rooms = self._days(rng.choice(sorted(self.data.glob("rooms/*/*"))))
         plain = self.things(rng)
         lessons = [(x, self._frame(rng.choice(rooms), e["image"], rng)) for x, e in plain.lessons]
         return Episode(lessons, self._asked(plain, rooms, rng))
+
+    def _shaded(self, file: Path, rng: random.Random) -> Example:
+        pixels = np.asarray(Image.open(file).convert("L"))
+        shade = rng.uniform(-1, 1) * np.tanh(np.linspace(-3, 3, pixels.shape[1]))
+        return self._photo(pixels * np.exp(shade - shade.max()), rng)
 
     @staticmethod
     def _days(room: Path) -> list[Path]:
@@ -74,12 +94,13 @@ class Lessons(Everyday):
 
 @dataclass(frozen=True)
 class Trial:
-    """One question. Arrays have a row for each concept that was examined."""
+    """One question. Arrays have a row for each concept that was looked at closely."""
 
     task: str
     cues: FloatArray
     standings: FloatArray
     whole: FloatArray  # evidence of the whole picture, or NaN
+    figures: FloatArray
     concepts: int
     truth: int  # the row of the right concept; -1 for a stranger or one that was not examined
     known: bool
@@ -100,23 +121,45 @@ def trials(task: str, episode: Episode, rng: random.Random) -> Iterator[Trial]:
         brain.enrol(name, [each["image"] for label, each in episode.lessons if label == name])
     gallery = brain.recogniser().gallery(VISION)
     assert isinstance(gallery, SightGallery)
-    pretrained = isinstance(gallery.encoder, Things)
     for truth, example in rng.sample(episode.questions, len(episode.questions))[:MOST_QUESTIONS]:
         seen = gallery.sighting(brain.perceive(example["image"])[VISION])
-        cues = [
-            score_features(finding, gallery.views[label])[1:] if pretrained else finding.cues
-            for label, finding in seen.findings.items()
-        ]
-        whole = [seen.whole[x].support if x in seen.whole else np.nan for x in seen.findings]
-        row = list(seen.findings).index(truth) if truth in seen.findings else -1
-        count, known = len(gallery.views), truth is not None
-        yield Trial(task, np.array(cues), seen.standings, np.array(whole), count, row, known)
+        if seen.findings or seen.figures:  # or else the whole picture left no doubt
+            yield _trial(task, gallery, seen, truth)
+
+
+def _trial(task: str, gallery: SightGallery, seen: Sighting, truth: str | None) -> Trial:
+    pretrained = isinstance(gallery.encoder, Things)
+    cues = {
+        label: score_features(finding, gallery.views[label])[1:] if pretrained else finding.cues
+        for label, finding in seen.findings.items()
+    }
+    known = dict(zip(cues, seen.standings, strict=True))
+    labels = [x for x in cues if x in seen.whole or not seen.whole or not gallery.is_isolated(x)]
+    labels = labels or list(seen.figures)[:FIGURES]
+    no_cues = np.zeros(len(Things.score_weights) - 1 if pretrained else len(WEIGHTS))
+    return Trial(
+        task,
+        np.array([cues.get(label, no_cues) for label in labels]),
+        np.array([known.get(x, np.zeros(len(Support._fields + Standing._fields))) for x in labels]),
+        np.array([seen.whole[x].support if x in seen.whole else np.nan for x in labels]),
+        np.array([seen.figures.get(label, np.zeros(3)) for label in labels]),
+        len(gallery.views),
+        labels.index(truth) if truth in labels else -1,
+        truth is not None,
+    )
 
 
 def fit(found: list[Trial]) -> tuple[float, FloatArray, SearchCalibration]:
-    """The score's bias and weights, and the calibration. Every task counts alike."""
+    """The score's bias and weights, and the calibration. A task counts by the root of its size."""
+    first = InnateVision.search_calibration
     sizes = Counter((trial.task, trial.known) for trial in found)
-    mean = np.concatenate([trial.cues for trial in found]).mean(0)
+    mean = np.concatenate([trial.cues for trial in found if trial.cues.any()]).mean(0)
+
+    def share(trial: Trial) -> float:
+        known, strangers = sizes[trial.task, True], sizes[trial.task, False]
+        half = math.sqrt((known + strangers) / USUAL_QUESTIONS)
+        return half / known if trial.known else STRANGERS * half / strangers
+
     by_count = defaultdict(list)
     for trial in found:
         by_count[len(trial.cues)].append(trial)
@@ -125,30 +168,33 @@ def fit(found: list[Trial]) -> tuple[float, FloatArray, SearchCalibration]:
             np.array([trial.cues - mean for trial in batch]),
             np.array([trial.standings for trial in batch]),
             np.array([trial.whole for trial in batch]),
+            np.array([trial.figures for trial in batch]),
             np.array([[-CROWDING * np.log(trial.concepts)] for trial in batch]),
             np.array([trial.truth for trial in batch]),
-            np.array([1 / sizes[trial.task, trial.known] for trial in batch]),
+            np.array([share(x) for x in batch]),
         )
         for batch in by_count.values()
     ]
 
     def unpacked(values: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-        weights, search, with_whole = np.split(values, [len(mean), len(values) - 3])
+        weights, search, with_whole = np.split(values, [len(mean), -len(first.with_whole)])
         return weights, np.insert(search, 1, 1), with_whole  # the score sets the scale
 
     def loss(values: FloatArray) -> float:
-        weights, search, (bias, of_search, of_whole) = unpacked(values)
+        weights, search, with_whole = unpacked(values)
         total = 2 * RIDGE * float(values @ values)
-        for cues, standings, whole, prior, truth, shares in batches:
+        for cues, standings, whole, figures, prior, truth, shares in batches:
             evidence = search_features(cues @ weights, standings) @ search
-            mixed = bias + of_search * evidence + of_whole * whole
+            mixed = whole_features(evidence, whole, figures) @ with_whole
             logits = np.where(np.isnan(whole), evidence, mixed) + prior
             chances = softmax(np.pad(logits, ((0, 0), (0, 1))), axis=1)  # the last is "unknown"
             total -= shares @ np.log(chances[np.arange(len(truth)), truth] + SLIPS)
+            rows = np.flatnonzero(truth >= 0)
+            right = softmax(logits, axis=1)[rows, truth[rows]]
+            total -= RANKING * shares[rows] @ np.log(right + SLIPS)
         return total
 
     start = WEIGHTS if len(mean) == len(WEIGHTS) else Things.score_weights[1:]
-    first = Things.search_calibration
     values = np.concatenate([start, np.delete(first.search, 1), first.with_whole])
     weights, search, with_whole = unpacked(minimize(loss, values, method="L-BFGS-B").x.round(2))
     calibration = SearchCalibration(search=(*search.tolist(),), with_whole=(*with_whole.tolist(),))

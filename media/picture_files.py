@@ -69,7 +69,10 @@ def _normalise(image: Image.Image, name: str, longest_side: int) -> Picture:
     with suppress(Exception):  # viewers ignore broken EXIF, and so do we
         ImageOps.exif_transpose(image, in_place=True)
     size = (width, height) if image.size == stored_size else (height, width)
-    image = _resize(_opaque(image, name), size)
+    image = _opaque(image, name)
+    if not profile and _is_slight_shrink(image, size):  # no need to go back to an Image
+        return np.asarray(cv2.resize(np.asarray(image), size), np.uint8)
+    image = _resize(image, size)
     if profile:
         image = _to_srgb(image, profile)
     return np.array(image if image.mode == "RGB" else image.convert("RGB"))
@@ -141,10 +144,15 @@ def _fit(size: tuple[int, int], longest_side: int) -> tuple[int, int]:
     return max(1, round(size[0] * scale)), max(1, round(size[1] * scale))
 
 
+def _is_slight_shrink(image: Image.Image, size: tuple[int, int]) -> bool:
+    """As for a webcam's frame."""
+    return image.mode == "RGB" and image.width <= SLIGHT_SHRINK * size[0]
+
+
 def _resize(image: Image.Image, size: tuple[int, int]) -> Image.Image:
     if size == image.size:
         return image
-    if image.mode == "RGB" and image.width <= SLIGHT_SHRINK * size[0]:  # a webcam's frame
+    if _is_slight_shrink(image, size):
         return Image.fromarray(cv2.resize(np.asarray(image), size))
     return image.resize(size, Image.Resampling.BICUBIC, reducing_gap=REDUCING_GAP)
 

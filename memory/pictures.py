@@ -15,7 +15,9 @@ from senses.encoders import searching_eye
 from senses.search import rooms
 from senses.search.cosegmentation import REFERENCES, cued_thing, find_things
 from senses.search.findings import Search
+from senses.search.keypoint_matching import agreement
 from senses.search.scene import Scene, Segment, scene_of
+from senses.search.view_keypoints import with_keypoints
 from senses.search.views import MARGIN, View, gists, view_of
 from senses.stimuli import pack
 from signals.pyramid import placed, widened
@@ -77,7 +79,8 @@ def lacks_views(impressions: Impressions, settings: Settings) -> bool:
     eye = searching_eye(settings)
     if not eye or not impressions.positives:
         return False
-    return any(not each.view or not eye.has_seen(each.view) for each in impressions.examples)
+    views = [each.view for each in impressions.examples]
+    return any(not view or view.keypoints is None or not eye.has_seen(view) for view in views)
 
 
 def other_scenes(
@@ -191,31 +194,29 @@ def _views(
     uncued = [scene for scene, is_cued in zip(scenes, cued, strict=True) if not is_cued]
     segments = dict(zip(uncued, find_things(uncued, others), strict=True)) if uncued else {}
     views = [
-        _view(scene, segments.get(scene) or cued_thing(scene), len(others), settings)
-        for scene in scenes
+        _view(scene, segments.get(scene) or cued_thing(scene), others, settings) for scene in scenes
     ]
     elsewhere = [Search(scene) for scene in others[:IMPOSTORS]]
     known = [*views, *(view for view in earlier if not view.rejected)]
     return [
         replace(
             view,
-            agreement=_mean_score([Search(scene)], [x for x in known if x is not view]),
-            impostor=_mean_score(elsewhere, [view]),
+            agreement=agreement(view, [x for x in known if x is not view]),
+            impostor=_mean_score(elsewhere, view),
         )
-        for scene, view in zip(scenes, views, strict=True)
+        for view in views
     ]
 
 
-def _view(scene: Scene, segment: Segment, contrasts: int, settings: Settings) -> View:
-    eye, view = searching_eye(settings), view_of(scene, segment, contrasts=contrasts)
+def _view(scene: Scene, segment: Segment, others: Sequence[Scene], settings: Settings) -> View:
+    eye, view = searching_eye(settings), view_of(scene, segment, contrasts=len(others))
+    view = with_keypoints(view, scene, segment, others)
     return eye.enriched(view, scene) if eye else view
 
 
-def _mean_score(searches: Sequence[Search], views: Sequence[View]) -> float | None:
-    if not searches or not views:
-        return None
-    scores = [search.examine(search.detect(views)[:2], views).score for search in searches]
-    return round(float(np.mean(scores)), 2)
+def _mean_score(searches: Sequence[Search], view: View) -> float | None:
+    scores = [search.examine(search.detect([view]), [view]).score for search in searches]
+    return round(float(np.mean(scores)), 2) if scores else None
 
 
 def _mistaken(scene: Scene, views: Sequence[View], settings: Settings) -> View:
@@ -227,7 +228,7 @@ def _mistaken(scene: Scene, views: Sequence[View], settings: Settings) -> View:
         finding = search.examine(search.detect(views)[:2], views)
         pose = scene.on_map(widened(finding.fit.pose, MARGIN))
         segment = Segment(placed(finding.figure, pose, *scene.map_size), 0, isolated=False)
-    return replace(_view(scene, segment, 0, settings), rejected=True)
+    return replace(_view(scene, segment, (), settings), rejected=True)
 
 
 def _enlightened(memory: Memory, label: str, settings: Settings) -> list[str]:

@@ -1,7 +1,7 @@
 """One look at one picture: which concepts are worth examining, and what is found of each."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
 from weakref import WeakKeyDictionary
@@ -18,12 +18,17 @@ from senses.innate_vision import InnateVision
 from senses.search import rooms
 from senses.search.detection import sketch
 from senses.search.findings import Finding, Search
+from senses.search.keypoint_index import KeypointIndex
+from senses.search.keypoint_matching import KeypointMatch, match
 from senses.search.scene import Scene
 from senses.search.views import View, gists
 from signals.cue import box_overlaps
+from signals.keypoints import Keypoints
 
-DETECTED = 18  # views that are slid over the picture; sketches choose them
+DETECTED = 15  # views that are slid over the picture; sketches choose them
 EXAMINED = 4  # concepts whose graphs are fitted
+MATCHED = 6  # concepts whose keypoints are matched; an index chooses them
+NOMINEES, BY_CHANCE = 2, 1.5  # of those, the ones that are examined if they are stronger than this
 ROOMS = 2  # kept pictures that a question is laid over
 TWIN_SCORE = 3.0  # a mirror twin has at least this score,
 TWIN_SHARE, TWIN_COLOUR = 0.6, 0.5  # this share of the other score, and colours no worse than this
@@ -41,6 +46,7 @@ class Sighting:
     counters: dict[str, Finding]  # of what a concept was once mistaken for, in the same place
     standings: FloatArray  # a row for each finding
     whole: dict[str, Match]  # of the concepts that were also compared whole
+    figures: dict[str, FloatArray] = field(default_factory=dict)  # their `figure_standings`
 
 
 class ViewIndex:
@@ -52,26 +58,31 @@ class ViewIndex:
         self._concepts, self.encoder, self.settings = concepts, encoder, settings
         self.views = {label: views for label, own in concepts.items() if (views := views_of(own))}
 
-    def look(self, scene: Scene, whole: dict[str, Match]) -> Sighting:
-        """The concepts that match best as a `whole` are always examined."""
+    def look(self, scene: Scene, whole: Mapping[str, Match], leaders: Sequence[str]) -> Sighting:
+        """The `leaders`, which match best as a `whole`, are always examined."""
         novelty = rooms.novelty(scene, self._rooms(scene))
         search, same_room = Search(scene, novelty), novelty.same_scene if novelty else 0.0
-        most = min(EXAMINED, self.settings.shortlist)
-        views = self._likely_views(search)
-        leaders = sorted(whole, key=lambda label: -whole[label].support)[: EXAMINED - 1]
-        leaders = list(dict.fromkeys(leaders + self.encoder.nominees(scene, self.views)))[:most]
-        views += [view for label in leaders for view in self.views[label] if view not in views]
+        matches = self._keypoint_matches(rooms.new_keypoints(scene, novelty))
+        nominees = [*leaders, *_nominees(matches), *self.encoder.nominees(scene, self.views)]
+        always = list(dict.fromkeys(nominees))[: min(EXAMINED, self.settings.shortlist)]
+        most = min(max(EXAMINED, len(always) + 1), self.settings.shortlist)
+        views = self._likely_views(search, always)
         concepts = {self._owners[view]: self.views[self._owners[view]] for view in views}
-        findings = search.find(concepts, views, most=most, always=leaders)
+        proposing = {label: each for label, each in matches.items() if label in always}
+        findings = search.find(concepts, views, most=most, always=always, matches=proposing)
         findings = {x: self.encoder.reviewed(each, concepts[x]) for x, each in findings.items()}
         findings, twins = _without_twins(findings)
         counters = {x: self._counter(search, x, finding) for x, finding in findings.items()}
         return Sighting(
             findings,
             {label: counter for label, counter in counters.items() if counter},
-            standings(findings, self.views, search.canvas.parts, same_room),
-            {label: match for label, match in whole.items() if label not in twins},
+            standings(findings, self.views, matches, same_room),
+            {label: each for label, each in whole.items() if label not in twins},
         )
+
+    def _keypoint_matches(self, found: Keypoints) -> dict[str, KeypointMatch]:
+        labels = self._keypoint_index.likeliest(found, MATCHED)
+        return match(found, {label: self.views[label] for label in labels})
 
     def _counter(self, search: Search, label: str, finding: Finding) -> Finding | None:
         """The concept's likeliest counter-example, if one is in the same place."""
@@ -82,24 +93,27 @@ class ViewIndex:
                 return self.encoder.reviewed(search.examine([detection], own), own)
         return None
 
-    def _likely_views(self, search: Search) -> list[View]:
+    def _likely_views(self, search: Search, always: Sequence[str]) -> list[View]:
         views = list(self._owners)
         if len(views) <= DETECTED:
             return views
         costs = search.canvas.likeness(self._sketch_table)
-        return [views[index] for index in np.argsort(costs, kind="stable")[:DETECTED]]
+        likeliest = [views[index] for index in np.argsort(costs, kind="stable")[:DETECTED]]
+        wanted = [view for label in always for view in self.views[label]]
+        return list(dict.fromkeys(wanted + likeliest))[: max(DETECTED, len(wanted) + DETECTED // 2)]
 
-    def _rooms(self, scene: Scene) -> list[tuple[Scene, FloatArray | None]]:
-        """The kept pictures that are most like this scene, each with where its thing is."""
+    def _rooms(self, scene: Scene) -> Iterator[tuple[Scene, FloatArray | None]]:
+        """The likeliest kept pictures, for as long as they show this room, with their things."""
         examples, table = self._room_index
-        likeness, found = table @ scene.gist, []
+        likeness = table @ scene.gist
         for index in np.argsort(-likeness, kind="stable")[:ROOMS]:
-            if likeness[index] >= rooms.ALIKE:
-                example = examples[index]
-                kept = kept_scene(example.data, self.settings)
-                view = None if example.background else example.view
-                found.append((kept, view.mask_in(kept) if view else None))
-        return found
+            example = examples[index]
+            if likeness[index] < rooms.ALIKE:
+                return
+            if not rooms.compared(scene, kept := kept_scene(example.data, self.settings)):
+                return
+            view = None if example.background else example.view
+            yield kept, view.mask_in(kept) if view else None
 
     @cached_property
     def _room_index(self) -> tuple[list[Example], FloatArray]:
@@ -112,6 +126,10 @@ class ViewIndex:
         return [example for example, _ in pairs], gists([view for _, view in pairs])
 
     @cached_property
+    def _keypoint_index(self) -> KeypointIndex:
+        return KeypointIndex(self.views)
+
+    @cached_property
     def _owners(self) -> dict[View, str]:
         return {view: label for label, own in self.views.items() for view in own}
 
@@ -121,6 +139,13 @@ class ViewIndex:
             if view not in _sketches:
                 _sketches[view] = sketch(view)
         return np.array([_sketches[view] for view in self._owners])
+
+
+def _nominees(matches: Mapping[str, KeypointMatch]) -> list[str]:
+    """The concepts that keypoints favour most, if they favour any beyond chance."""
+    strengths = {label: x.support.votes + x.support.lead for label, x in matches.items()}
+    ranked = sorted(strengths, key=lambda label: -strengths[label])
+    return [label for label in ranked[:NOMINEES] if strengths[label] > BY_CHANCE]
 
 
 def is_mirror_image(finding: Finding, of: Finding) -> bool:

@@ -15,11 +15,12 @@ from arrays import FloatArray, Region
 from config import Settings
 from memory import Impressions, Memory
 from recognition.evidence import Gallery, Match, Shelf
-from recognition.search_evidence import search_features
+from recognition.search_evidence import figure_standings, search_features, whole_features
 from recognition.sighting import Sighting, ViewIndex, is_mirror_image
 from senses import VISION
 from senses.encoders import searching_eye
 from senses.innate_vision import InnateVision
+from senses.search.figure_matching import figure_likeness
 from senses.search.findings import Finding, lamp_warmth
 from senses.search.scene import scene_of
 from signals.colour import white_balanced
@@ -27,6 +28,7 @@ from vision_babyai import Sight
 
 UNEXAMINED = 2.0  # how far a concept that was not examined stands below those that were
 PLAINLY_KNOWN, PLAINLY_NEW = 5.0, -9.0  # beyond these, a whole picture's evidence stands alone
+FIGURES, LEADERS = 10, 3  # the best whole matches: these are fitted to the figure; these examined
 GROUNDS = 96  # the latest plain lessons, by whose grounds a lamp is judged
 OTHER_LAMP = 0.5  # the evidence that a change of lamp costs
 REJECTION_SLOPE, REJECTION_MARGIN = 1.5, 1.0
@@ -80,18 +82,37 @@ class SightGallery(Gallery):
     def sighting(self, sight: Sight) -> Sighting:
         if (sighting := self._sightings.get(sight)) is None:
             whole = self._compared_whole(sight)
-            if self.views and not self._is_settled(whole):
-                sighting = self._index.look(scene_of(sight), whole)
-            else:
+            if not self.views or self._is_plain(whole):
                 sighting = Sighting({}, {}, np.empty(0), whole)
+            else:
+                sighting = self._looked_closer(sight, whole)
             self._sightings[sight] = sighting
         return sighting
 
-    def _is_settled(self, whole: dict[str, Match]) -> bool:
-        """Whether the whole picture leaves so little doubt that no search could change the name."""
-        if not whole or len(self._isolated) < len(self.views):
-            return False
-        if any(match.ceiling < math.inf for match in whole.values()):
+    def is_isolated(self, label: str) -> bool:
+        """Whether it was mostly taught alone, and so is compared whole with a simple picture."""
+        return label in self._isolated
+
+    def _looked_closer(self, sight: Sight, whole: dict[str, Match]) -> Sighting:
+        """Colour is searched for. As far as a simple picture has none, its figure is fitted."""
+        scene, greyness = scene_of(sight), 1 - sight.colourfulness if whole else 0
+        ranked, likeness = sorted(whole, key=lambda x: -whole[x].support), np.zeros(len(whole))
+        if greyness:
+            fitted = figure_likeness(scene, {x: self.views[x] for x in ranked[:FIGURES]})
+            likeness[:] = [fitted.get(label, min(0, *fitted.values())) for label in ranked]
+        figures = dict(zip(ranked, figure_standings(likeness, greyness), strict=True))
+        if greyness == 1 and self._may_go_unsearched(whole):
+            return Sighting({}, {}, np.empty(0), whole, figures)
+        return replace(self._index.look(scene, whole, ranked[:LEADERS]), figures=figures)
+
+    def _may_go_unsearched(self, whole: dict[str, Match]) -> bool:
+        """Whether all concepts were taught alone, and none of these has a counter-example."""
+        uncorrected = all(match.ceiling == math.inf for match in whole.values())
+        return bool(whole) and uncorrected and len(self._isolated) == len(self.views)
+
+    def _is_plain(self, whole: dict[str, Match]) -> bool:
+        """Whether the whole picture leaves so little doubt that nothing could change the name."""
+        if not self._may_go_unsearched(whole):
             return False
         best, *rest = sorted((match.support for match in whole.values()), reverse=True)
         return best < PLAINLY_NEW or best > PLAINLY_KNOWN + max([0.0, *rest])
@@ -118,7 +139,7 @@ class SightGallery(Gallery):
     def _searched(self, sight: Sight, wanted: Collection[str]) -> dict[str, Match]:
         sighting, calibration = self.sighting(sight), self.encoder.search_calibration
         if not sighting.findings:
-            return self._unsought(sight, sighting.whole, wanted)
+            return self._unsought(sight, sighting, wanted)
         scores = np.array([finding.score for finding in sighting.findings.values()])
         by_search = search_features(scores, sighting.standings) @ calibration.search
         found = dict(zip(sighting.findings, by_search.tolist(), strict=True))
@@ -129,8 +150,7 @@ class SightGallery(Gallery):
             finding, whole = sighting.findings.get(label), sighting.whole.get(label)
             match = Match(finding.distance if finding else farthest, found.get(label, floor))
             if whole:
-                evidence = np.dot(calibration.with_whole, (1, match.support, whole.support))
-                match = replace(whole, support=float(evidence))
+                match = self._with_whole(sighting, label, match.support)
             elif sighting.whole and label in self._isolated:  # not even its sketch was close
                 least = min(0, floor, *(each.support for each in sighting.whole.values()))
                 match = Match(farthest, least - UNEXAMINED)
@@ -140,10 +160,17 @@ class SightGallery(Gallery):
             matches[label] = match
         return matches
 
+    def _with_whole(self, sighting: Sighting, label: str, by_search: float) -> Match:
+        whole = sighting.whole[label]
+        search, code = np.array(by_search), np.array(whole.support)
+        features = whole_features(search, code, sighting.figures[label])
+        return replace(whole, support=float(features @ self.encoder.search_calibration.with_whole))
+
     def _unsought(
-        self, sight: Sight, whole: dict[str, Match], wanted: Collection[str]
+        self, sight: Sight, sighting: Sighting, wanted: Collection[str]
     ) -> dict[str, Match]:
         """The matches of a picture that needed no search."""
+        whole = sighting.whole | {x: self._with_whole(sighting, x, 0) for x in sighting.figures}
         if not whole:
             return {}
         worst = min(whole.values(), key=lambda match: match.support)

@@ -35,7 +35,7 @@ class SearchCalibration:
     """How findings become evidence. benchmarks/fit_search.py fits both."""
 
     search: tuple[float, ...]  # one weight for each of `search_evidence.search_features`
-    with_whole: tuple[float, float, float]  # of 1, that evidence, and the whole picture's
+    with_whole: tuple[float, ...]  # and of its `whole_features`
 
 
 class InnateVision(Encoder):
@@ -52,9 +52,13 @@ class InnateVision(Encoder):
         typical=0.11, stranger=0.35, bias=4.1, slope=7.7, spread=1.5, background=4.1, experience=1.4
     )
     search_calibration: ClassVar[SearchCalibration] = SearchCalibration(
-        search=(-0.28, 1, -0.14, 0.56, -0.6, 0.26, 0.57, -0.17, 0.5, 1.5, -0.71),
-        with_whole=(-0.55, 0.49, 0.86),
-    )
+        search=(
+            -4.17, 1, 0.1, 0.23, -0.23,  # the score and its rivals
+            1.72, 0.13, -1.72, 0.76,  # `Support`
+            -0.86, -0.43, -0.45, -0.1, 0.44, 0.42, -0.8,  # `Standing`
+        ),
+        with_whole=(-0.89, 0.67, 0.4, 0.75, -1.56, 2.89, -1.35),
+    )  # fmt: skip
 
     def has_seen(self, view: View) -> bool:
         """Whether a view holds all that `enriched` would add."""

@@ -34,9 +34,13 @@ class Things(InnateVision):
     version = 1
     score_weights: ClassVar[tuple[float, ...]] = (-4.32, 0.48, -1.78, -3.91)  # of `score_features`
     search_calibration = SearchCalibration(
-        search=(-2.65, 1, -0.34, 0.73, -0.43, -0.1, 0.58, -0.19, 0.73, 1.28, -0.47),
-        with_whole=(0.2, 0.35, 0.95),
-    )
+        search=(
+            -4.17, 1, 0.1, 0.23, -0.23,  # the score and its rivals
+            1.72, 0.13, -1.72, 0.76,  # `Support`
+            -0.86, -0.43, -0.45, -0.1, 0.44, 0.42, -0.8,  # `Standing`
+        ),
+        with_whole=(-0.89, 0.67, 0.4, 0.75, -1.56, 2.89, -1.35),
+    )  # fmt: skip
 
     def prepare(self) -> None:
         network()

@@ -8,7 +8,6 @@ import cv2
 import numpy as np
 
 from arrays import FloatArray, IntArray, Region
-from senses.search.parts import Parts, patches
 from senses.search.rooms import Novelty
 from senses.search.scene import Scene
 from senses.search.views import COARSE, MARGIN, Graph, View, decoded
@@ -16,7 +15,8 @@ from signals import jets
 from signals.compiled import compiled
 from signals.pyramid import Pose, upright, widened
 
-SIZES = 0.28 * 1.27 ** np.arange(8)  # of the window, as shares of the scene's size
+SIZES = tuple(0.28 * 1.27**n for n in range(8))  # of the window, as shares of the scene's size
+SMALL_SIZES = tuple(0.28 * 1.27**n for n in (-2, -1))  # these cost more than all the others
 PADDING = 2  # cells by which a window may hang over the picture's edge
 TILTS = (0.0, -0.4, 0.4, -0.8, 0.8)  # radians
 HUE_GAIN = 2.5
@@ -43,47 +43,29 @@ class Detection:
 class Canvas:
     """A scene's jets at every size, side by side in one grid, so that one pass covers them all."""
 
-    def __init__(self, scene: Scene, novelty: Novelty | None = None) -> None:
-        self._layout = layout = _layout(scene.width, scene.height)
+    def __init__(self, scene: Scene, novelty: Novelty | None, sizes: tuple[float, ...]) -> None:
+        self._layout = layout = _layout(scene.width, scene.height, sizes)
         pixels = np.zeros((4 * layout.rows, 4 * layout.columns, 3), np.uint8)
         for row, column, rows, columns, pose in layout.levels:
             level = np.s_[4 * row : 4 * (row + rows), 4 * column : 4 * (column + columns)]
             pixels[level] = scene.pyramid.sample(pose, 4 * columns, 4 * rows)
-        self._jets = scene.jets(pixels, step=4, sigma=0.55).reshape(jets.CHANNELS, -1)
-        self._jets[0] -= jets.USUAL_ENERGY
-        self._energy = (1 - CLUTTER) * (self._jets[jets.ORIENTED] ** 2).sum(0)
+        grid = scene.jets(pixels, step=4, sigma=0.55).reshape(jets.CHANNELS, -1)
+        grid[0] -= jets.USUAL_ENERGY
+        self._jets = np.vstack([grid, (1 - CLUTTER) * (grid[jets.ORIENTED] ** 2).sum(0)])
         self._prior = layout.prior if novelty is None else layout.prior + self._room(scene, novelty)
 
     def find(self, view: View, *, tilt: float = 0.0, mirrored: bool = False) -> Detection:
-        cells, values, weights, constant = _template(view, tilt, mirrored)
-        offsets = cells @ (self._layout.columns, 1)
-        costs = _costs(self._jets, self._energy, self._prior, offsets, values, weights)
-        best = int(costs.argmin())
-        x, y, half = self._layout.windows[best]
-        pose = np.column_stack([half * _turn(tilt, mirrored), (x, y)])
-        return Detection(view, pose, float(costs[best]) + constant + 0.015 * abs(tilt), mirrored)
+        layout, template = self._layout, _template(view, tilt, mirrored)
+        best, cost = _best_window(self._jets, self._prior, layout.spans, layout.columns, template)
+        x, y, half = layout.windows[best].tolist()
+        cos, sin, way = half * math.cos(tilt), half * math.sin(tilt), -1 if mirrored else 1
+        pose = np.array([[way * cos, -sin, x], [way * sin, cos, y]])
+        return Detection(view, pose, cost + 0.015 * abs(tilt), mirrored)
 
     def likeness(self, sketches: FloatArray) -> FloatArray:
         """(views,) a rough cost of each of many views, from `sketch`, in one product."""
         windows = self._sketched  # a view that fits nowhere well is judged by its best place
         return (sketches @ windows).min(1) - 0.2 * sketches @ windows.mean(1)
-
-    @cached_property
-    def parts(self) -> Parts:
-        """Every patch that lies within the picture, at every size."""
-        grid = self._jets.reshape(jets.CHANNELS, self._layout.rows, self._layout.columns).copy()
-        grid[0] += jets.USUAL_ENERGY
-        levels = [
-            patches(
-                grid[
-                    :,
-                    row + PADDING : row + rows - PADDING,
-                    left + PADDING : left + columns - PADDING,
-                ]
-            )
-            for row, left, rows, columns, _ in self._layout.levels
-        ]
-        return Parts(np.concatenate([level.reshape(-1, level.shape[2]) for level in levels]))
 
     @cached_property
     def _sketched(self) -> FloatArray:
@@ -129,14 +111,15 @@ class _Layout:
     levels: list[tuple[int, int, int, int, Pose]]  # row, column, rows and columns of each
     windows: FloatArray  # (cells, 3) x, y and half side of the window whose first cell this is
     prior: FloatArray  # (cells,) its cost before any comparison
+    spans: IntArray  # (spans, 2) the start and stop of each run of rows that hold windows
     sparse: IntArray  # every second possible window
 
 
 @lru_cache(maxsize=32)
-def _layout(width: int, height: int) -> _Layout:
+def _layout(width: int, height: int, sizes: tuple[float, ...]) -> _Layout:
     size, levels = math.sqrt(width * height), []
     row = column = bottom = total_columns = 0
-    for cell in SIZES * size / COARSE:
+    for cell in np.multiply(sizes, size / COARSE):
         rows, columns = (max(round(n / cell) + 2 * PADDING, COARSE) for n in (height, width))
         total_columns = total_columns or columns
         if column + columns > total_columns:
@@ -157,7 +140,9 @@ def _layout(width: int, height: int) -> _Layout:
     prior = np.where(half > 0, 0.03 * (off_centre + odd_size), IMPOSSIBLE).astype(_f32)
     rows_and_columns = np.divmod(np.arange(len(half)), total_columns)
     sparse = np.flatnonzero((half > 0) & (np.sum(rows_and_columns, 0) % 2 == 0))
-    return _Layout(bottom + 1, total_columns, levels, windows.reshape(-1, 3), prior, sparse)
+    in_use = np.pad(windows[..., 2].any(1), 1)
+    spans = total_columns * np.flatnonzero(np.diff(in_use)).reshape(-1, 2)
+    return _Layout(bottom + 1, total_columns, levels, windows.reshape(-1, 3), prior, spans, sparse)
 
 
 @cache
@@ -196,41 +181,36 @@ def _cells(graph: Graph, tilt: float, mirrored: bool) -> FloatArray:
 
 
 @lru_cache(maxsize=4096)
-def _template(
-    view: View, tilt: float, mirrored: bool
-) -> tuple[IntArray, FloatArray, FloatArray, float]:
-    """The cells on the thing: their (row, column), jets and two weights; and a constant cost."""
-    cells = _cells(decoded(view), tilt, mirrored).T
-    chosen = np.flatnonzero(cells[:, -2] >= 0.3 * cells[:, -2].max())
-    values, (outline, interior) = cells[chosen, :-2], cells[chosen, -2:].T
-    weights = np.column_stack([outline / outline.sum(), (interior / outline) ** 2])
-    values[:, 5:7] *= weights[:, 1:]  # polarity along the contour depends on the ground
-    constant = DETAIL * float(weights[:, 0] @ (values[:, jets.SHAPE] ** 2).sum(1))
-    return np.column_stack(np.divmod(chosen, COARSE)), values, weights, constant
+def _template(view: View, tilt: float, mirrored: bool) -> FloatArray:
+    return _cells(decoded(view), tilt, mirrored)
 
 
 @compiled(fastmath=True, error_model="numpy")
-def _costs(
-    grid: FloatArray,
-    energy: FloatArray,
-    prior: FloatArray,
-    offsets: IntArray,
-    values: FloatArray,
-    weights: FloatArray,
-) -> FloatArray:
-    """(windows,) squared distance of shape, less its constant, plus a capped one of colour."""
-    costs, count = prior.copy(), len(prior)
-    for cell in range(len(offsets)):
-        start, weight, interior = offsets[cell], weights[cell, 0], weights[cell, 1]
-        e, c2, s2, c4, s4, px, py, light, red, yellow = values[cell]
-        at = slice(start, start + count)
-        g0, g1, g2, g3, g4 = grid[0, at], grid[1, at], grid[2, at], grid[3, at], grid[4, at]
-        g5, g6, g7, g8, g9 = grid[5, at], grid[6, at], grid[7, at], grid[8, at], grid[9, at]
-        own = energy[at]
-        for i in range(count):
-            shape = e * g0[i] + c2 * g1[i] + s2 * g2[i] + c4 * g3[i] + s4 * g4[i]
-            shape += px * g5[i] + py * g6[i]
-            hue = (g8[i] - red) ** 2 + (g9[i] - yellow) ** 2
-            tint = interior * (_f32(HUE_GAIN) * hue + _f32(LIGHTNESS_GAIN) * (g7[i] - light) ** 2)
-            costs[i] += weight * (own[i] - _f32(2) * shape + min(tint, _f32(COLOUR_CAP / 2)))
-    return costs
+def _best_window(
+    grid: FloatArray, prior: FloatArray, spans: IntArray, columns: int, template: FloatArray
+) -> tuple[int, float]:
+    """The window and its cost: a squared distance of shape, plus a capped one of colour."""
+    outline, interior = template[-2], template[-1]
+    on_thing = np.flatnonzero(outline >= 0.3 * outline.max())
+    costs, total, constant = prior.copy(), outline[on_thing].sum(), 0.0
+    for cell in on_thing:
+        weight, inside = outline[cell] / total, (interior[cell] / outline[cell]) ** 2
+        e, c2, s2, c4, s4, px, py, light, red, yellow = template[:-2, cell]
+        px, py = px * inside, py * inside  # polarity along the contour depends on the ground
+        constant += weight * (e**2 + c2**2 + s2**2 + c4**2 + s4**2 + px**2 + py**2)
+        offset = np.uint64(cell // COARSE * columns + cell % COARSE)
+        for span in range(len(spans)):
+            # Unsigned indices cannot wrap around, so that the loop can be vectorised.
+            for window in range(np.uint64(spans[span, 0]), np.uint64(spans[span, 1])):
+                i = window + offset
+                shape = e * grid[0, i] + c2 * grid[1, i] + s2 * grid[2, i] + c4 * grid[3, i]
+                shape += s4 * grid[4, i] + px * grid[5, i] + py * grid[6, i]
+                hue = (grid[8, i] - red) ** 2 + (grid[9, i] - yellow) ** 2
+                tint = _f32(HUE_GAIN) * hue + _f32(LIGHTNESS_GAIN) * (grid[7, i] - light) ** 2
+                tint = min(inside * tint, _f32(COLOUR_CAP / 2))
+                costs[window] += weight * (grid[10, i] - _f32(2) * shape + tint)
+    best, least = 0, costs[0]
+    for window in range(len(costs)):
+        if costs[window] < least:
+            best, least = window, costs[window]
+    return best, least + DETAIL * constant

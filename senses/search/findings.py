@@ -1,6 +1,5 @@
 """Searching a scene for several concepts, and measuring how well each is found."""
 
-import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -11,9 +10,9 @@ import numpy as np
 from scipy.special import expit
 
 from arrays import FloatArray, Region, unit
-from senses.search.detection import IMPOSSIBLE, TILTS, Canvas, Detection
+from senses.search.detection import IMPOSSIBLE, SIZES, SMALL_SIZES, TILTS, Canvas, Detection
 from senses.search.graph_matching import Fit, fit
-from senses.search.parts import parts_of
+from senses.search.keypoint_matching import KeypointMatch
 from senses.search.rooms import LIMIT, Novelty
 from senses.search.scene import Scene
 from senses.search.views import MARGIN, MASK_SIDE, View, decoded, hues_of
@@ -21,9 +20,11 @@ from signals import colour
 from signals.pyramid import widened
 from signals.segmentation import Thumbnail, overlap, refined
 
-TILTED = 8  # detections that are tried again at a tilt
-FITTED = 9  # detections whose graphs are fitted
+TILTED = 6  # detections that are tried again at a tilt
+FITTED = 8  # detections whose graphs are fitted
 PLACE_WEIGHT, COLOUR_WEIGHT = 15.0, 4.0  # of a detection's cost and colours, before any fit
+SUPPORTED, SUPPORT_WEIGHT = 1.7, 0.1  # keypoints with more propose a pose; how that lowers its cost
+SMALL = 0.26  # the side of a window, as a share of the scene's size
 SURROUND = 4  # pixels around the mask, in which the thing's true outline is sought
 LAMP_PRIOR = 0.35  # the cost of a unit of warmth, in log distance, where the ground is no guide
 LAMP_BY_GROUND = 2.0
@@ -34,20 +35,19 @@ _LAMP_PRIORS = LAMP_PRIOR * np.abs(colour.WARMTHS)
 class Cues(NamedTuple):
     """How a finding differs from the view. All but the last two are logarithms of distances."""
 
-    ambiguity: float  # the parts fit as well a little way off
-    roughness: float  # the parts do not keep their arrangement
+    ambiguity: float  # these three are the fit's `Misfits`
+    roughness: float
     shape: float
     colour: float  # under the view's mask
     figure_colour: float  # of the region that stands out there
     outline: float  # between that region and the view's mask
     surround_colour: float  # what lies around it differs from the thing, as it should
-    detail: float  # the view has more of it, so a close fit means more
     off_centre: float
     room: float  # the share of it that is the room as it was seen before
 
 
-WEIGHTS = np.array(Cues(-1.85, -1.94, -0.84, -0.94, -1.64, -1.0, 0.48, 0.62, -1.83, -2.08))
-BIAS = -3.55
+WEIGHTS = np.array(Cues(-1.88, -1.49, -1.22, -1.06, -1.51, -0.6, 0.13, -0.66, -1.71))
+BIAS = -4.86
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +56,6 @@ class Finding:
     fit: Fit
     cues: Cues
     mask: FloatArray  # what stands out there, over the window and its margin
-    scene_gaps: FloatArray  # the log distance of each of the scene's parts from the concept's
     handedness: float  # by how much the concept is detected better as taught than mirrored
     score: float  # BIAS + WEIGHTS · cues: about 0 for an average finding, right or wrong
 
@@ -91,7 +90,11 @@ class Search:
 
     @cached_property
     def canvas(self) -> Canvas:
-        return Canvas(self.scene, self._novelty)
+        return Canvas(self.scene, self._novelty, SIZES)
+
+    @cached_property
+    def _fine_canvas(self) -> Canvas:
+        return Canvas(self.scene, self._novelty, SMALL_SIZES)
 
     def detect(self, views: Sequence[View]) -> list[Detection]:
         """The best place of each of one concept's views, the likeliest first."""
@@ -103,14 +106,23 @@ class Search:
         views: Sequence[View],
         *,
         most: int,
-        always: Collection[str] = (),
+        always: Collection[str],
+        matches: Mapping[str, KeypointMatch],
     ) -> dict[str, Finding]:
-        """The best finding of each of `most` concepts. Each step looks closer at fewer `views`."""
+        """The best finding of each of `most` concepts. Each step looks closer at fewer `views`.
+
+        Where a concept's keypoints agree on a pose, that is tried too.
+        """
         candidates = self._candidates(concepts, views)
         firsts = list({each.label: each for each in reversed(candidates)}.values())
         firsts.sort(key=lambda each: (each.label not in always, each.cost))
         chosen = firsts[: most + 1]
         chosen += [each for each in candidates if each not in chosen][: FITTED - len(chosen)]
+        for label, best, _ in firsts:
+            if (match := matches.get(label)) and match.support.best_votes > SUPPORTED:
+                cost = best.cost - SUPPORT_WEIGHT * (match.support.best_votes - SUPPORTED)
+                proposed = Detection(match.view, match.pose, cost, mirrored=False)
+                chosen.append(self._judged(label, proposed, concepts[label]))
         fits = [(fit(self.scene, x.detection.view, x.detection.pose), x) for x in chosen]
         fits.sort(key=lambda pair: (pair[1].label not in always, _misfit(pair[0]) + pair[1].cost))
         findings: dict[str, Finding] = {}
@@ -132,15 +144,11 @@ class Search:
         owners = {view: label for label, own in concepts.items() for view in own}
 
         def judged(detection: Detection) -> _Candidate:
-            label, pose = owners[detection.view], widened(detection.pose, MARGIN)
-            pixels = self.scene.pyramid.sample(pose, MASK_SIDE, MASK_SIDE)
-            found = colour.histogram(pixels, decoded(detection.view).interior)
-            by_lamp = _colour_distances(found[None], tuple(concepts[label]))[:, 0] + _LAMP_PRIORS
-            cost = PLACE_WEIGHT * detection.cost + COLOUR_WEIGHT * float(by_lamp.min())
-            return _Candidate(label, detection, cost)
+            label = owners[detection.view]
+            return self._judged(label, detection, concepts[label])
 
         ways = False, True
-        self._upright |= {(x, m): self.canvas.find(x, mirrored=m) for x in views for m in ways}
+        self._upright |= {(x, m): self._slid(x, 0.0, m) for x in views for m in ways}
         found = [judged(_best([self._upright[view, way] for way in ways])) for view in views]
         found.sort(key=lambda candidate: candidate.cost)
         for index, upright in enumerate(found[:TILTED]):
@@ -148,9 +156,21 @@ class Search:
                 found[index] = min(upright, judged(tilted), key=lambda each: each.cost)
         return sorted(found, key=lambda candidate: candidate.cost)
 
+    def _slid(self, view: View, tilt: float, mirrored: bool) -> Detection:
+        """The smallest sizes are tried only for what was small when it was taught."""
+        canvases = [self.canvas, self._fine_canvas] if 2 * view.window[2] < SMALL else [self.canvas]
+        return _best([each.find(view, tilt=tilt, mirrored=mirrored) for each in canvases])
+
+    def _judged(self, label: str, detection: Detection, views: Sequence[View]) -> _Candidate:
+        pixels = self.scene.pyramid.sample(widened(detection.pose, MARGIN), MASK_SIDE, MASK_SIDE)
+        found = colour.histogram(pixels, decoded(detection.view).interior)
+        by_lamp = _colour_distances(found[None], tuple(views))[:, 0] + _LAMP_PRIORS
+        cost = PLACE_WEIGHT * detection.cost + COLOUR_WEIGHT * float(by_lamp.min())
+        return _Candidate(label, detection, cost)
+
     def _tilted(self, upright: Detection) -> Detection:
         def at(tilt: float) -> Detection:
-            return self.canvas.find(upright.view, tilt=tilt, mirrored=upright.mirrored)
+            return self._slid(upright.view, tilt, upright.mirrored)
 
         left, right = at(TILTS[1]), at(TILTS[2])
         best = _best([upright, left, right])
@@ -175,23 +195,18 @@ class Search:
         by_lamp = _colour_distances(histograms, tuple(views))
         lamp_costs = self._lamp_costs(fitted.view)
         lamp = int((by_lamp[:, :2].mean(1) + lamp_costs).argmin())
-        detail = np.vdot(fitted.weights, fitted.chance) / fitted.weights.sum()
-        scene_gaps = self.canvas.parts.gaps(parts_of(tuple(views)))
         cues = Cues(
-            ambiguity=np.log(fitted.ambiguity + 0.05),
-            roughness=np.log(fitted.roughness + 0.3),
-            shape=np.log(fitted.shape + 0.02),
+            *fitted.misfits,
             colour=by_lamp[lamp, 0] + lamp_costs[lamp],
             figure_colour=by_lamp[lamp, 1] + lamp_costs[lamp],
             outline=np.log(1.1 - overlap(mask, expected)),
             surround_colour=by_lamp[lamp, 2],
-            detail=np.log(detail + 0.02),
             off_centre=((fitted.pose[:, 2] / self.scene.whole[:, 2] - 1) ** 2).sum(),
             room=room,
         )
         inside = mask[SURROUND:-SURROUND, SURROUND:-SURROUND]
         score = BIAS + float(WEIGHTS @ cues)
-        return Finding(self.scene, fitted, cues, inside, scene_gaps, self._handedness(views), score)
+        return Finding(self.scene, fitted, cues, inside, self._handedness(views), score)
 
     def _handedness(self, views: Sequence[View]) -> float:
         found = [self._upright.get((view, way)) for view in views for way in (False, True)]
@@ -224,7 +239,7 @@ def _best(detections: Sequence[Detection]) -> Detection:
 
 def _misfit(fitted: Fit) -> float:
     """What is known as soon as a graph is fitted. A view that fits anywhere is the less telling."""
-    by_parts = 8 * math.log(fitted.ambiguity + 0.05) + 4 * math.log(fitted.roughness + 0.3)
+    by_parts = 8 * fitted.misfits.ambiguity + 4 * fitted.misfits.roughness
     return by_parts + 0.3 * (fitted.view.impostor or 0)
 
 

@@ -1,6 +1,8 @@
 """Elastic graph matching (Lades et al. 1993): each node of a view seeks its jet near its place."""
 
+import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,28 +25,25 @@ _DESIGN = np.column_stack([_CENTRES, np.ones(NODES**2)])
 _f32 = np.float32
 
 
+class Misfits(NamedTuple):
+    """Logarithms, and the lower the better."""
+
+    ambiguity: float  # the parts fit as well a little way off
+    roughness: float  # neighbouring nodes have moved differently
+    shape: float  # the distance between the matched jets
+
+
 @dataclass(frozen=True, eq=False)
 class Fit:
     """A view laid on a scene. Maps are (NODES, NODES), as the view lies."""
 
     view: View
     pose: Pose
+    weights: FloatArray
     moves: FloatArray  # (NODES, NODES, 2) x and y, in the window's units
     costs: FloatArray  # of each part where it fits best
     chance: FloatArray  # and on average around there
-    shape: float  # the weighted distance between the matched jets
-    roughness: float  # how differently neighbouring nodes have moved
-
-    @property
-    def weights(self) -> FloatArray:
-        return decoded(self.view).node_weights[0]
-
-    @property
-    def ambiguity(self) -> float:
-        """Near 0 if the parts fit in one place only, near 1 if they fit anywhere as well."""
-        return float(
-            np.vdot(self.weights, self.costs) / (np.vdot(self.weights, self.chance) + 1e-6)
-        )
+    misfits: Misfits
 
     def nodes(self) -> tuple[FloatArray, FloatArray]:
         """(nodes, 2) places in the view's window, and where they were found in the scene."""
@@ -66,13 +65,20 @@ class Fit:
 
 
 def fit(scene: Scene, view: View, pose: Pose) -> Fit:
-    graph, found = decoded(view), fine_jets(scene, pose)
-    outline, interior = graph.node_weights
-    by_node = _node_costs(found, graph.fine, graph.node_weights)
+    return fit_jets(fine_jets(scene, pose), view, pose, decoded(view).node_weights)
+
+
+def fit_jets(found: FloatArray, view: View, pose: Pose, weights: FloatArray) -> Fit:
+    """`found` is the `fine_jets` of the pose, and `weights` are like `Graph.node_weights`."""
+    graph, (outline, interior) = decoded(view), weights
+    by_node = _node_costs(found, graph.fine, weights)
     by_part = _WINDOW @ (by_node.reshape(-1, NODES) @ _WINDOW.T).reshape(by_node.shape)
     by_part /= _WINDOW @ outline @ _WINDOW.T + _f32(2e-4)
     moves, costs, shape, roughness = _best_moves(by_part, found, graph.fine, outline, interior)
-    return Fit(view, pose, moves / NODES, costs, by_part.mean(0), shape, roughness)
+    chance = by_part.sum(0) / len(by_part)
+    ambiguity = np.vdot(outline, costs) / (np.vdot(outline, chance) + 1e-6)
+    misfits = Misfits(math.log(ambiguity + 0.05), math.log(roughness + 0.3), math.log(shape + 0.02))
+    return Fit(view, pose, outline, moves / NODES, costs, chance, misfits)
 
 
 @compiled(fastmath=True)
@@ -123,7 +129,7 @@ def _best_moves(
     outline: FloatArray,
     interior: FloatArray,
 ) -> tuple[FloatArray, FloatArray, float, float]:
-    """Each node's move and its cost; then the shape and roughness of `Fit`."""
+    """Each node's move and its cost; then the mean distance of shape, and the roughness."""
     moves, costs = np.zeros((NODES, NODES, 2), _f32), np.empty((NODES, NODES), _f32)
     shape = roughness = 0.0
     for y in range(NODES):

@@ -1,19 +1,15 @@
-"""A view's parts, each sought by itself. A thing that has turned or bent still shows some."""
+"""A picture's parts, to be sought in another wherever they lie."""
 
-from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 
-import cv2
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from arrays import FloatArray
-from senses.search.views import NODES, View, decoded
 from signals import jets
 
 NOISE = 0.25  # the squared distance between two sights of one part
 CHANCE = 0.7  # by chance, a part's best match lies this share of its own variance away
-MOST_PARTS = 120  # of one concept
 _GAINS = np.array([1, 1, 1, 1, 1, 1, 1, 1.8, 1.8], np.float32)[:, None, None]
 _TAPER = np.sqrt(np.outer((0.75, 1.5, 0.75), (0.75, 1.5, 0.75)), dtype=np.float32)
 
@@ -46,24 +42,3 @@ def patches(grid: FloatArray) -> FloatArray:
     """(rows - 2, columns - 2, features) from (CHANNELS, rows, columns) jets."""
     windows = sliding_window_view(np.delete(grid, jets.LIGHTNESS, 0) * _GAINS, (3, 3), (1, 2))
     return (windows.transpose(1, 2, 0, 3, 4) * _TAPER).reshape(*windows.shape[1:3], -1)
-
-
-@lru_cache(maxsize=128)
-def parts_of(views: tuple[View, ...]) -> Parts:
-    values = np.concatenate([_inside(view) for view in views])
-    return Parts(values[np.linspace(0, len(values) - 1, min(len(values), MOST_PARTS), dtype=int)])
-
-
-def margins(scene: Parts, gaps: Sequence[FloatArray]) -> FloatArray:
-    """(concepts, parts): how much nearer each of a scene's parts is to one than to any other."""
-    table = np.array([*gaps, scene.chance + 0.5])
-    rivals = [np.delete(table, own, 0).min(0) for own in range(len(gaps))]
-    return np.maximum(np.array(rivals) - table[:-1], 0)
-
-
-def _inside(view: View) -> FloatArray:
-    """Every second patch that lies on the thing."""
-    graph = decoded(view)
-    cover = cv2.blur(np.sqrt(graph.node_weights[1]), (3, 3))[1:-1, 1:-1]
-    cover *= np.indices((NODES - 2, NODES - 2)).sum(0) % 2 == 0
-    return patches(graph.fine)[cover >= 0.6 * cover.max()]

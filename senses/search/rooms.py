@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
 
 import cv2
 import numpy as np
@@ -9,10 +10,14 @@ import numpy as np
 from arrays import EPSILON, BoolArray, FloatArray
 from senses.search.scene import Scene
 from signals.change_detection import Change, change
+from signals.keypoints import Keypoints
 
 ALIKE = 0.45  # scenes whose gists have a lower cosine are not worth comparing
 LIMIT = 1.5  # of the log-odds that a pixel is new
+SURELY = 0.8  # of `same_scene`
 _SQUARE = np.ones((3, 3))
+
+_changes: WeakKeyDictionary[Scene, WeakKeyDictionary[Scene, Change | None]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +36,11 @@ def compared(scene: Scene, other: Scene) -> Change | None:
     """None if they are not the same scene."""
     if scene.gist @ other.gist < ALIKE:
         return None
-    found = change(scene.frame(scene.map_size), other.frame(scene.map_size))
-    return found if found.same_scene else None
+    known = _changes.setdefault(scene, WeakKeyDictionary())
+    if other not in known:
+        found = change(scene.frame(scene.map_size), other.frame(scene.map_size))
+        known[other] = found if found.same_scene else None
+    return known[other]
 
 
 def novelty(scene: Scene, others: Iterable[tuple[Scene, FloatArray | None]]) -> Novelty | None:
@@ -47,6 +55,13 @@ def novelty(scene: Scene, others: Iterable[tuple[Scene, FloatArray | None]]) -> 
             maps.append(log_odds)
             certainties.append(found.same_scene)
     return Novelty(np.min(maps, 0), max(certainties), len(maps)) if maps else None
+
+
+def new_keypoints(scene: Scene, new: Novelty | None) -> Keypoints:
+    """Without those that are surely of the room."""
+    if new is None or new.same_scene < SURELY:
+        return scene.keypoints
+    return scene.keypoints_within(cv2.dilate(new.log_odds, _SQUARE) > 0)
 
 
 def occlusion(scene: Scene, other: Scene) -> float | None:

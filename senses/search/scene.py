@@ -8,11 +8,12 @@ from weakref import WeakKeyDictionary
 import cv2
 import numpy as np
 
-from arrays import BoolArray, FloatArray, Picture, Region, unit
+from arrays import BoolArray, FloatArray, IntArray, Picture, Region, unit
 from signals import colour
 from signals.change_detection import Frame
 from signals.figure_ground import Figure, find_figure
 from signals.jets import jets, receptor_curve
+from signals.keypoints import Blobs, Keypoints, cells_of
 from signals.margins import inside_margins
 from signals.pyramid import Pose, Pyramid, resampled, upright
 from signals.segmentation import Thumbnail
@@ -21,6 +22,8 @@ from vision_babyai import Sight
 MAP_SIDE = 56  # of masks and other maps, as the geometric mean of width and height
 LONGEST = 3.0  # a longer strip is squeezed to this shape
 GIST_SIDE = 8
+KEYPOINTS = 280
+GAZE = 1.2  # attention falls this many times e from the middle to an edge
 PLAIN_GROUND = 0.08  # the share of a plain ground's pixels that may lie on an edge
 CLUTTERED = 0.3  # with this share of all pixels on edges, no ground is plain
 GREY = 0.025  # the mean opponent value of a picture without colour
@@ -71,6 +74,24 @@ class Scene:
         size = GIST_SIDE, GIST_SIDE
         cells = cv2.resize(self.thumbnail.colours, size, interpolation=cv2.INTER_AREA)
         return unit(np.tanh(2 * (cells - cells.mean((0, 1)))).ravel())
+
+    @cached_property
+    def squared_radius(self) -> FloatArray:
+        """A map: 0 in the middle, and 1 in the middle of each edge."""
+        x, y = (np.linspace(-1, 1, side, dtype=np.float32) ** 2 for side in self.map_size)
+        return x + y[:, None]
+
+    @cached_property
+    def blobs(self) -> Blobs:
+        return Blobs(self.pyramid, self.whole)
+
+    @cached_property
+    def keypoints(self) -> Keypoints:
+        return self.keypoints_within(1.0)
+
+    def keypoints_within(self, wanted: np.ndarray | float) -> Keypoints:
+        """`wanted` is a map. Things are shown near the middle, so most of them are from there."""
+        return self.blobs.keypoints(wanted * np.exp(-GAZE * self.squared_radius), most=KEYPOINTS)
 
     @cached_property
     def rim_colours(self) -> FloatArray:
@@ -132,6 +153,10 @@ class Scene:
     def jets(self, pixels: Picture, *, step: int, sigma: float) -> FloatArray:
         """Of a sample of this picture, by an eye that has adapted to all of it."""
         return jets(pixels, self._curve, step=step, sigma=sigma)
+
+    def cells(self, keypoints: Keypoints) -> IntArray:
+        """Where they lie in a map of this scene, as flat indices."""
+        return cells_of(keypoints.places, (self.width, self.height), self.squared_radius)
 
     def on_map(self, pose: Pose) -> Pose:
         return pose * [[self.map_size[0] / self.width], [self.map_size[1] / self.height]]

@@ -11,6 +11,7 @@ from arrays import FloatArray, Region, unit
 from senses.search.scene import GIST_SIDE, Scene, Segment
 from signals import colour
 from signals.jets import CHANNELS, LIGHTNESS
+from signals.keypoints import FEATURES, SHAPE
 from signals.pyramid import Pose, placed, upright, widened
 
 REACH = 2.2  # the window spans this many standard deviations of the mask each way
@@ -30,6 +31,15 @@ _LAYOUT = np.dtype(
         ("gist", "i1", 3 * GIST_SIDE**2),
     ]
 )
+KEYPOINT = np.dtype(
+    [
+        ("place", "<f2", 2),  # x and y in the window's units
+        ("axis", "<f2", 2),
+        ("weight", "u1"),
+        ("shape", "u1", SHAPE // 2),  # four bits each
+        ("hues", "i1", FEATURES - SHAPE),
+    ]
+)
 _JET_STEPS = np.where(np.arange(CHANNELS) == LIGHTNESS, 0.02, 0.01).astype("f4")[:, None, None]
 
 Share = Annotated[float, msgspec.Meta(ge=0, le=1)]
@@ -45,20 +55,21 @@ class View(msgspec.Struct, frozen=True, eq=False, forbid_unknown_fields=True, we
     isolated: bool  # the picture is of the thing alone
     references: Count  # pictures of the same room without the thing that it was told from
     contrasts: Count  # pictures of anything else that it was told from
-    # The score of its picture against the concept's other views, if there are any.
-    agreement: Score | None = None
+    agreement: Score | None = None  # the votes of its keypoints for the concept's other views
     impostor: Score | None = None  # its own mean score in pictures that the thing is not in
     rejected: bool = False  # it shows what the concept was mistaken for
     embedding: bytes = b""  # by a pretrained network, for an encoder that has one
+    keypoints: bytes | None = None  # each laid out as KEYPOINT; None if they were never sought
 
     def __post_init__(self) -> None:
         if len(self.code) != _LAYOUT.itemsize:
             raise ValueError(f"A view has {len(self.code)} bytes, not {_LAYOUT.itemsize}")
+        if len(self.keypoints or b"") % KEYPOINT.itemsize:
+            raise ValueError(f"A view's keypoints are not of {KEYPOINT.itemsize} bytes each")
 
     def pose_in(self, scene: Scene) -> Pose:
         """Its window in the scene that it was made from."""
-        x, y, half = self.window
-        return upright(x * scene.width, y * scene.height, half * scene.size, half * scene.size)
+        return window_pose(self.window, scene)
 
     def mask_in(self, scene: Scene) -> FloatArray:
         pose = scene.on_map(widened(self.pose_in(scene), MARGIN))
@@ -132,8 +143,8 @@ def fine_jets(scene: Scene, pose: Pose) -> FloatArray:
 
 
 def view_of(scene: Scene, segment: Segment, *, contrasts: int) -> View:
-    x, y, half = window = _window(scene, segment.mask)
-    pose = upright(x * scene.width, y * scene.height, half * scene.size, half * scene.size)
+    window = window_around(scene, segment.mask)
+    pose = window_pose(window, scene)
     wide, side = widened(pose, MARGIN), 4 * (COARSE + 2)
     mask = scene.window(segment.mask, wide, MASK_SIDE)
     pixels = scene.pyramid.sample(wide, MASK_SIDE, MASK_SIDE)
@@ -150,7 +161,12 @@ def view_of(scene: Scene, segment: Segment, *, contrasts: int) -> View:
     return View(code.tobytes(), window, region, segment.isolated, segment.references, contrasts)
 
 
-def _window(scene: Scene, mask: FloatArray) -> tuple[float, float, float]:
+def window_pose(window: tuple[float, float, float], scene: Scene) -> Pose:
+    x, y, half = window
+    return upright(x * scene.width, y * scene.height, half * scene.size, half * scene.size)
+
+
+def window_around(scene: Scene, mask: FloatArray) -> tuple[float, float, float]:
     moments = cv2.moments(mask + np.float32(1e-6))
     centre = (np.array([moments["m10"], moments["m01"]]) / moments["m00"] + 0.5) / scene.map_size
     scatter = [[moments["mu20"], moments["mu11"]], [moments["mu11"], moments["mu02"]]]
