@@ -57,7 +57,7 @@ class InnateVision(Encoder):
             1.72, 0.13, -1.72, 0.76,  # `Support`
             -0.86, -0.43, -0.45, -0.1, 0.44, 0.42, -0.8,  # `Standing`
         ),
-        with_whole=(-0.89, 0.67, 0.4, 0.75, -1.56, 2.89, -1.35),
+        with_whole=(-0.8, 0.45, 0.75, 0.55, -1.0, 2.89, -1.35),
     )  # fmt: skip
 
     def has_seen(self, view: View) -> bool:

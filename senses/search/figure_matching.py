@@ -9,8 +9,8 @@ from senses.search.graph_matching import Fit, fit_jets
 from senses.search.scene import Scene
 from senses.search.views import NODES, View, fine_jets, window_around, window_pose
 
-MIRRORED = 0.6  # what it costs to fit only as a mirror image
-STRANGER = -0.6  # the usual misfit of another thing
+MIRRORED = 0.8  # what it costs to fit only as a mirror image
+STRANGER = -1.0  # the usual misfit of another thing
 
 # Both grounds are plain, so a stroke counts where the view has none as much as where it has one.
 _EVERY_NODE = np.ones((2, NODES, NODES), np.float32)
