@@ -28,7 +28,7 @@ from vision_babyai import Sight
 
 UNEXAMINED = 2.0  # how far a concept that was not examined stands below those that were
 PLAINLY_KNOWN, PLAINLY_NEW = 5.0, -9.0  # beyond these, a whole picture's evidence stands alone
-FIGURES, LEADERS = 10, 3  # the best whole matches: these are fitted to the figure; these examined
+FIGURES, LEADERS = 12, 3  # the best whole matches: these are fitted to the figure; these examined
 GROUNDS = 96  # the latest plain lessons, by whose grounds a lamp is judged
 OTHER_LAMP = 0.5  # the evidence that a change of lamp costs
 REJECTION_SLOPE, REJECTION_MARGIN = 1.5, 1.0

@@ -13,7 +13,6 @@ REFERENCES = 6  # the other concepts' pictures that a lesson is laid over
 SIBLINGS = 3  # and the concept's own
 PLACE = (1.2, 2.2, 3.0)  # log-odds at the centre; less for each squared radius; less at the rim
 SMALLEST_THING = 0.008  # as a share of the picture
-BARE_GROUND = 0.018  # the share of its pixels on edges, with no shoulders before it
 SMALLEST_MOVER = 0.025
 
 
@@ -21,24 +20,26 @@ def find_things(lessons: Sequence[Scene], others: Sequence[Scene]) -> list[Segme
     """The thing in each lesson. `others` are pictures that it is not in, the most alike first."""
     # Among cluttered lessons, what stands out from a plain ground need not be the thing.
     are_simple = 2 * sum(scene.is_simple for scene in lessons) >= len(lessons)
-    priors, changes = [], []
-    for scene in lessons:
-        siblings = [each for each in lessons if each is not scene][-SIBLINGS:]
-        new = _against_others(scene, others) or _against_siblings(scene, siblings)
+    siblings = [[each for each in lessons if each is not scene][-SIBLINGS:] for scene in lessons]
+    changes = [
+        _against_others(scene, others) or _against_siblings(scene, own)
+        for scene, own in zip(lessons, siblings, strict=True)
+    ]
+    figures = [are_simple and _whole_figure(*each) for each in zip(lessons, changes, strict=True)]
+    if len(found := [figure for figure in figures if figure]) == len(lessons):
+        return found
+    priors = []
+    for scene, own, new in zip(lessons, siblings, changes, strict=True):
         prior = _expected_place(scene)
         if scene.has_plain_ground and not are_simple:
             prior = prior + 2 * scene.figure_mask - 1
         if new or not (are_simple and scene.is_simple):
-            prior = _with_novelty(prior + _distinctiveness(scene, siblings, others, new), new)
+            prior = _with_novelty(prior + _distinctiveness(scene, own, others, new), new)
         priors.append(prior)
-        changes.append(new)
     everywhere = [x.thumbnail.density(np.ones(x.map_size[::-1])) for x in others]
     elsewhere = np.mean(everywhere, 0) if others else None
     masks = refined_together([scene.thumbnail for scene in lessons], priors, elsewhere)
-    return [
-        (are_simple and _whole_figure(scene, new)) or _segment(mask, new)
-        for scene, mask, new in zip(lessons, masks, changes, strict=True)
-    ]
+    return [x or _segment(mask, new) for x, mask, new in zip(figures, masks, changes, strict=True)]
 
 
 def cued_thing(scene: Scene) -> Segment:
@@ -97,8 +98,7 @@ def _is_the_teacher(scene: Scene, new: rooms.Novelty) -> bool:
 
     A lookalike of another concept's thing recurs as well, but has no body that leaves the frame.
     """
-    has_a_body = scene.figure_mask[-2].mean() > 0.1 or scene.ground_edges > BARE_GROUND
-    return bool(new.same_scene > 0.55 and has_a_body)
+    return new.same_scene > 0.55 and scene.figure_leaves_frame
 
 
 def _against_others(scene: Scene, others: Sequence[Scene]) -> rooms.Novelty | None:

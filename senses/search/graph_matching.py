@@ -65,20 +65,23 @@ class Fit:
 
 
 def fit(scene: Scene, view: View, pose: Pose) -> Fit:
-    return fit_jets(fine_jets(scene, pose), view, pose, decoded(view).node_weights)
+    known, weights = decoded(view).fine, decoded(view).node_weights
+    return Fit(view, pose, weights[0], *matched(fine_jets(scene, pose), known, weights))
 
 
-def fit_jets(found: FloatArray, view: View, pose: Pose, weights: FloatArray) -> Fit:
-    """`found` is the `fine_jets` of the pose, and `weights` are like `Graph.node_weights`."""
-    graph, (outline, interior) = decoded(view), weights
-    by_node = _node_costs(found, graph.fine, weights)
+def matched(
+    found: FloatArray, known: FloatArray, weights: FloatArray
+) -> tuple[FloatArray, FloatArray, FloatArray, Misfits]:
+    """The last fields of a `Fit`, from `fine_jets`, and jets and weights such as a `Graph` has."""
+    outline, interior = weights
+    by_node = _node_costs(found, known, weights)
     by_part = _WINDOW @ (by_node.reshape(-1, NODES) @ _WINDOW.T).reshape(by_node.shape)
     by_part /= _WINDOW @ outline @ _WINDOW.T + _f32(2e-4)
-    moves, costs, shape, roughness = _best_moves(by_part, found, graph.fine, outline, interior)
+    moves, costs, shape, roughness = _best_moves(by_part, found, known, outline, interior)
     chance = by_part.sum(0) / len(by_part)
     ambiguity = np.vdot(outline, costs) / (np.vdot(outline, chance) + 1e-6)
     misfits = Misfits(math.log(ambiguity + 0.05), math.log(roughness + 0.3), math.log(shape + 0.02))
-    return Fit(view, pose, outline, moves / NODES, costs, chance, misfits)
+    return moves / NODES, costs, chance, misfits
 
 
 @compiled(fastmath=True)

@@ -114,13 +114,16 @@ class Scene:
         """Whether something stands out, and there is hardly an edge around it."""
         if self._edges.mean() > CLUTTERED or self.figure.presence < 0.5:
             return False
-        return self.ground_edges <= PLAIN_GROUND
-
-    @cached_property
-    def ground_edges(self) -> float:
-        """The share of the pixels around the figure that lie on an edge."""
         ground = cv2.dilate(self.figure_mask, np.ones((7, 7))) < 0.3
-        return float(self._edges[ground].sum() / max(ground.sum(), 1))
+        return bool(self._edges[ground].sum() <= PLAIN_GROUND * ground.sum())
+
+    @property
+    def figure_leaves_frame(self) -> bool:
+        """Whether edges join the figure to the bottom of the picture, as shoulders do a face."""
+        figure = self.figure_mask > 0.5
+        joined = cv2.dilate((self._edges | figure).astype(np.uint8), np.ones((2, 2)))
+        _, parts = cv2.connectedComponents(joined)
+        return bool(np.isin(parts[-1], parts[figure]).any())
 
     @cached_property
     def _edges(self) -> BoolArray:

@@ -20,6 +20,7 @@ MASK_SIDE = 30
 COARSE = 8  # cells across the window, for detection
 NODES = 16  # and for graph matching
 SLACK = 3  # how far a node may move, in half cells
+AT_NODES = slice(SLACK + 1, -SLACK - 1, 2)  # of either axis of `fine_jets`
 
 _LAYOUT = np.dtype(
     [
@@ -149,10 +150,10 @@ def view_of(scene: Scene, segment: Segment, *, contrasts: int) -> View:
     mask = scene.window(segment.mask, wide, MASK_SIDE)
     pixels = scene.pyramid.sample(wide, MASK_SIDE, MASK_SIDE)
     coarse = scene.jets(scene.pyramid.sample(wide, side, side), step=4, sigma=0.55)
-    nodes = slice(SLACK + 1, -SLACK - 1, 2)
+    fine = fine_jets(scene, pose)[:, AT_NODES, AT_NODES]
     code = np.zeros((), _LAYOUT)
     code["coarse"] = (coarse / _JET_STEPS).round().clip(-127, 127)
-    code["fine"] = (fine_jets(scene, pose)[:, nodes, nodes] / _JET_STEPS).round().clip(-127, 127)
+    code["fine"] = (fine / _JET_STEPS).round().clip(-127, 127)
     code["mask"] = (255 * mask).round()
     code["colours"] = _full_scale(colour.histogram(pixels, mask**2), 255)
     code["rim_colours"] = _full_scale(hues_of(scene.rim_colours), 255).reshape(colour.HUES, -1)
