@@ -19,7 +19,7 @@ from senses.search.views import (
 )
 from signals.pyramid import Pose
 
-MIRRORED = 0.8  # what it costs to fit only as a mirror image
+MIRRORED, TWIN = 0.8, 1.5  # what it costs to fit only as a mirror image; and more, beside a twin
 STRANGER = -1.0  # the misfit of another thing of the same kind
 
 # Both grounds are plain, so a stroke counts where the view has none as much as where it has one.
@@ -36,16 +36,23 @@ def figure_likeness(scene: Scene, concepts: Mapping[str, Sequence[View]]) -> dic
         (fine_jets(scene, x), x, cost) for x, cost in ((pose, 0), (pose * (-1, 1, 1), MIRRORED))
     ]
 
-    def likeness(views: Sequence[View]) -> float:
+    def likeness(views: Sequence[View]) -> tuple[float, bool]:
         fits = [(_fit(found, view, way), cost) for view in views for found, way, cost in ways]
         rough, cost = min(fits, key=lambda pair: _total(pair[0].misfits) + pair[1])
         found, known = fine_jets(scene, rough.better_pose()), decoded(rough.view).fine
         spread = (_TO_HALF_CELLS @ known @ _TO_HALF_CELLS.T).astype(np.float32)
         *_, there = matched(found, known, _EVERY_NODE)
         *_, back = matched(spread, found[:, AT_NODES, AT_NODES].copy(), _EVERY_NODE)
-        return STRANGER - cost - (_total(rough.misfits) + _total(there) + 2 * _total(back)) / 4
+        misfit = (_total(rough.misfits) + _total(there) + 2 * _total(back)) / 4
+        return STRANGER - cost - misfit, bool(cost)
 
-    return {label: likeness(views) for label, views in concepts.items()}
+    found = {label: likeness(views) for label, views in concepts.items()}
+    as_taught = max((each for each, mirrored in found.values() if not mirrored), default=-np.inf)
+    # One that fits only mirrored gives way to one that fits about as well as it was taught.
+    return {
+        label: each - TWIN * (mirrored and each < as_taught + MIRRORED)
+        for label, (each, mirrored) in found.items()
+    }
 
 
 def _fit(found: FloatArray, view: View, pose: Pose) -> Fit:

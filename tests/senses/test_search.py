@@ -158,22 +158,24 @@ def test_the_place_where_another_thing_stood_is_not_the_thing():
     assert overlap(brain.enrol("fish", scene.picture).examples[0].region, scene.region) > 0.6
 
 
-def test_kept_pictures_without_views_gain_them(path, tmp_path, brain):
+@pytest.mark.parametrize("lacking", ["view", "keypoints"])
+def test_kept_pictures_gain_what_they_lack(path, tmp_path, lacking):
     saved = json.loads(path.read_text())
     for concept in saved["labels"].values():
         for example in concept["senses"]["vision"]["examples"]:
-            del example["view"]
+            del (example if lacking == "view" else example["view"])[lacking]
     (tmp_path / "old.json").write_text(json.dumps(saved))
-    assert (
-        Brain(tmp_path / "old.json").recognise(draw_scene("ball", room=2).picture).label == "ball"
-    )
+    brain = Brain(tmp_path / "old.json")
+    assert brain.recognise(draw_scene("ball", room=2).picture).label == "ball"
+    assert all(view.keypoints for view in brain.recogniser().gallery("vision").views["ball"])
 
 
-def test_a_view_of_the_wrong_size_is_refused(path, tmp_path):
+@pytest.mark.parametrize(("field", "cause"), [("code", "has 3 bytes"), ("keypoints", "keypoints")])
+def test_a_view_of_the_wrong_size_is_refused(path, tmp_path, field, cause):
     saved = json.loads(path.read_text())
-    saved["labels"]["ball"]["senses"]["vision"]["examples"][0]["view"]["code"] = "AAAA"
+    saved["labels"]["ball"]["senses"]["vision"]["examples"][0]["view"][field] = "AAAA"
     (tmp_path / "bad.json").write_text(json.dumps(saved))
-    with pytest.raises(DamagedBrainError, match="A view has 3 bytes"):
+    with pytest.raises(DamagedBrainError, match=cause):
         Brain(tmp_path / "bad.json")
 
 
