@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from msgspec.structs import replace
@@ -81,13 +82,16 @@ def teach(
     settings: Settings,
     *,
     imitate: bool = True,
+    backgrounds: Sequence[Sight] = (),
 ) -> tuple[Memory, Lesson]:
     """Learn the examples in order. `label` is as memory has it, if it has it.
 
     Without `imitate` it does not learn to say the word, which is most of a spoken lesson's work.
+    `backgrounds` are pictures of the room without the thing, besides any among the rounds.
     """
     is_new = label not in memory.labels
-    rounds, backgrounds, frame_notes = frames.prepared(memory, label, rounds, settings)
+    rounds, empty, frame_notes = frames.prepared(memory, label, rounds, settings)
+    backgrounds = [*empty, *backgrounds]
     memory, rounds, take_notes = takes.prepared(memory, label, rounds, settings)
     examples: list[Learnt] = []
     for stimuli in rounds:
@@ -100,7 +104,7 @@ def teach(
             memory = memory.with_concept(label, concept)
     notes = [*frame_notes, *take_notes]
     if sights := [stimuli[VISION] for stimuli in rounds if VISION in stimuli]:
-        memory = with_backgrounds(memory, label, backgrounds, now, settings)
+        memory = _with_backgrounds(memory, label, backgrounds, now, settings)
         memory = pictures.after_lesson(memory, label, sights, settings, backgrounds=backgrounds)
         seen = memory.labels[label].senses[VISION]
         examples = _with_regions(examples, sights, pictures.regions_of(seen, sights, settings))
@@ -128,8 +132,8 @@ def reject(
     return pictures.after_rejection(memory.with_concept(label, concept), label, sights, settings)
 
 
-def with_backgrounds(
-    memory: Memory, label: str, sights: list[Sight], now: float, settings: Settings
+def _with_backgrounds(
+    memory: Memory, label: str, sights: Sequence[Sight], now: float, settings: Settings
 ) -> Memory:
     """Keep the room without the thing, as a picture that is not the concept."""
     concept = memory.labels[label]

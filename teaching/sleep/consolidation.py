@@ -195,14 +195,8 @@ def _learnt(
     if not any(examples.values()):
         concept = learning.rehearsed(memory.labels[label], "taught", 1.0, now, settings)
         return memory.with_concept(label, concept)
-    memory, _ = learning.teach(memory, label, in_rounds(examples), "taught", now, settings)
-    if not examples[VISION] or not rooms:
-        return memory
-    concept = memory.labels[label]
-    seen = replace(concept.senses[VISION], views=old.get(VISION, Impressions()).views)
-    memory = memory.with_concept(label, concept.with_sense(VISION, seen))
-    memory = learning.with_backgrounds(memory, label, rooms, now, settings)
-    return pictures.after_lesson(memory, label, examples[VISION], settings, backgrounds=rooms)
+    rounds = in_rounds(examples)
+    return learning.teach(memory, label, rounds, "taught", now, settings, backgrounds=rooms)[0]
 
 
 def _stage(progress: Progress, start: float, end: float) -> Progress:
