@@ -12,6 +12,7 @@ from typing import Any
 import gradio as gr
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from figures import templating
 from recognition.answers import counted, percent
 from tabs.shared import ASSETS, asset, explained
 
@@ -67,7 +68,7 @@ def data_url(data: bytes, media_type: str) -> str:
 @cache
 def _templates() -> Environment:
     templates = Environment(
-        loader=FileSystemLoader(ASSETS.with_name("templates")),
+        loader=FileSystemLoader([ASSETS.with_name("templates"), templating.TEMPLATES]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

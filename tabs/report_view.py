@@ -113,7 +113,10 @@ class ReportView:
             return {self._status: said, self._results: gr.Column(visible=False)}
 
         outputs = [self._status, self._results, self._topic, self._section, self._saved]
-        return self._start.click(start, [self.run, *inputs], outputs, show_progress_on=self._status)
+        begun = self._start.click(
+            lambda: hint("Running…"), None, self._status, show_progress="hidden"
+        )
+        return begun.then(start, [self.run, *inputs], outputs, show_progress_on=self._status)
 
     def _shown(self, run: Run) -> dict[Any, Any]:
         report = run.finished()
