@@ -169,7 +169,7 @@ def fit(found: list[Trial]) -> tuple[float, FloatArray, SearchCalibration]:
             np.array([trial.standings for trial in batch]),
             np.array([trial.whole for trial in batch]),
             np.array([trial.figures for trial in batch]),
-            np.array([[-CROWDING * np.log(trial.concepts)] for trial in batch]),
+            np.array([[trial.concepts] for trial in batch]),
             np.array([trial.truth for trial in batch]),
             np.array([share(x) for x in batch]),
         )
@@ -183,10 +183,10 @@ def fit(found: list[Trial]) -> tuple[float, FloatArray, SearchCalibration]:
     def loss(values: FloatArray) -> float:
         weights, search, with_whole = unpacked(values)
         total = 2 * RIDGE * float(values @ values)
-        for cues, standings, whole, figures, prior, truth, shares in batches:
-            evidence = search_features(cues @ weights, standings) @ search
+        for cues, standings, whole, figures, concepts, truth, shares in batches:
+            evidence = search_features(cues @ weights, standings, concepts) @ search
             mixed = whole_features(evidence, whole, figures) @ with_whole
-            logits = np.where(np.isnan(whole), evidence, mixed) + prior
+            logits = np.where(np.isnan(whole), evidence, mixed) - CROWDING * np.log(concepts)
             chances = softmax(np.pad(logits, ((0, 0), (0, 1))), axis=1)  # the last is "unknown"
             total -= shares @ np.log(chances[np.arange(len(truth)), truth] + SLIPS)
             rows = np.flatnonzero(truth >= 0)

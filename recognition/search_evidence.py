@@ -59,14 +59,16 @@ def standings(
     return np.array(rows)
 
 
-def search_features(scores: FloatArray, known: FloatArray) -> FloatArray:
+def search_features(
+    scores: FloatArray, known: FloatArray, concepts: FloatArray | int
+) -> FloatArray:
     """(..., concepts, 16): the search's evidence is these times `SearchCalibration.search`.
 
-    They are a constant; the score; the rivals' mean score; the share of rivals that are missing,
+    They are a constant; the score; the rivals' mean score; the share of rivals that the brain lacks,
     alone and times the score; and the `standings`. The last of those is the likeliest concept's
     for all, since a view that fits anywhere casts doubt on the answer and favours no rival.
     """
-    missing = np.full(scores.shape, max(0, 1 - (scores.shape[-1] - 1) / RIVALS))
+    missing = np.broadcast_to(np.maximum(0, 1 - (concepts - 1) / RIVALS), scores.shape)
     doubt = (softmax(scores, axis=-1) * known[..., -1]).sum(-1, keepdims=True)
     first = [np.ones(scores.shape), scores, _rivals(scores), missing, missing * scores]
     shared = np.broadcast_to(doubt, scores.shape)[..., None]

@@ -141,9 +141,11 @@ class SightGallery(Gallery):
         if not sighting.findings:
             return self._unsought(sight, sighting, wanted)
         scores = np.array([finding.score for finding in sighting.findings.values()])
-        by_search = search_features(scores, sighting.standings) @ calibration.search
+        by_search = (
+            search_features(scores, sighting.standings, len(self.views)) @ calibration.search
+        )
         found = dict(zip(sighting.findings, by_search.tolist(), strict=True))
-        floor = min(found.values()) - UNEXAMINED
+        floor = min(0, *found.values()) - UNEXAMINED
         farthest = max(finding.distance for finding in sighting.findings.values())
         matches = {}
         for label in filter(self.views.__contains__, wanted):

@@ -32,14 +32,14 @@ class Things(InnateVision):
 
     name = "things"
     version = 1
-    score_weights: ClassVar[tuple[float, ...]] = (-4.32, 0.48, -1.78, -3.91)  # of `score_features`
+    score_weights: ClassVar[tuple[float, ...]] = (-3.28, 0.69, -1.6, -2.86)  # of `score_features`
     search_calibration = SearchCalibration(
         search=(
-            -4.17, 1, 0.1, 0.23, -0.23,  # the score and its rivals
-            1.72, 0.13, -1.72, 0.76,  # `Support`
-            -0.86, -0.43, -0.45, -0.1, 0.44, 0.42, -0.8,  # `Standing`
+            -4.25, 1, -0.23, 0.26, -0.01,  # the score and its rivals
+            0.75, 0.11, -0.52, 0.7,  # `Support`
+            -0.88, 0.72, -0.45, 0, 0.79, 0.35, -0.69,  # `Standing`
         ),
-        with_whole=(-0.8, 0.45, 0.75, 0.55, -1.0, 2.89, -1.35),
+        with_whole=(-0.95, 0.55, 0.65, 0.55, -1.0, 2.89, -1.35),
     )  # fmt: skip
 
     def prepare(self) -> None:

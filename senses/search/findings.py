@@ -22,6 +22,7 @@ from signals.segmentation import Thumbnail, overlap, refined
 
 TILTED = 6  # detections that are tried again at a tilt
 FITTED = 8  # detections whose graphs are fitted
+OUT_OF_REACH = 3.0  # a candidate whose cost is this far above the best is given up
 PLACE_WEIGHT, COLOUR_WEIGHT = 15.0, 4.0  # of a detection's cost and colours, before any fit
 SUPPORTED, SUPPORT_WEIGHT = 1.7, 0.1  # keypoints with more propose a pose; how that lowers its cost
 SMALL = 0.26  # the side of a window, as a share of the scene's size
@@ -109,25 +110,32 @@ class Search:
         always: Collection[str],
         matches: Mapping[str, KeypointMatch],
     ) -> dict[str, Finding]:
-        """The best finding of each of `most` concepts. Each step looks closer at fewer `views`.
+        """The best finding of up to `most` concepts. Each step looks closer at fewer `views`.
 
         Where a concept's keypoints agree on a pose, that is tried too.
         """
         candidates = self._candidates(concepts, views)
+        limit = candidates[0].cost + OUT_OF_REACH
+        candidates = [each for each in candidates if each.label in always or each.cost < limit]
         firsts = list({each.label: each for each in reversed(candidates)}.values())
         firsts.sort(key=lambda each: (each.label not in always, each.cost))
         chosen = firsts[: most + 1]
-        chosen += [each for each in candidates if each not in chosen][: FITTED - len(chosen)]
+        seconds = [each for each in candidates if each not in chosen and each.cost < limit]
+        chosen += seconds[: max(FITTED - len(chosen), 0)]
         for label, best, _ in firsts:
             if (match := matches.get(label)) and match.support.best_votes > SUPPORTED:
                 cost = best.cost - SUPPORT_WEIGHT * (match.support.best_votes - SUPPORTED)
                 proposed = Detection(match.view, match.pose, cost, mirrored=False)
                 chosen.append(self._judged(label, proposed, concepts[label]))
-        fits = [(fit(self.scene, x.detection.view, x.detection.pose), x) for x in chosen]
-        fits.sort(key=lambda pair: (pair[1].label not in always, _misfit(pair[0]) + pair[1].cost))
+        fits = [fit(self.scene, each.detection.view, each.detection.pose) for each in chosen]
+        costs = [_misfit(rough) + each.cost for rough, each in zip(fits, chosen, strict=True)]
         findings: dict[str, Finding] = {}
-        for rough, (label, _, _) in fits:
-            if label not in findings and len(findings) < most:
+        for index in sorted(
+            range(len(fits)), key=lambda i: (chosen[i].label not in always, costs[i])
+        ):
+            label, rough = chosen[index].label, fits[index]
+            is_in_reach = label in always or costs[index] < min(costs) + OUT_OF_REACH
+            if is_in_reach and label not in findings and len(findings) < most:
                 better = fit(self.scene, rough.view, rough.better_pose())
                 findings[label] = self._measured(better, concepts[label])
         return findings
@@ -152,6 +160,8 @@ class Search:
         found = [judged(_best([self._upright[view, way] for way in ways])) for view in views]
         found.sort(key=lambda candidate: candidate.cost)
         for index, upright in enumerate(found[:TILTED]):
+            if upright.cost > found[0].cost + OUT_OF_REACH:
+                break
             if (tilted := self._tilted(upright.detection)) is not upright.detection:
                 found[index] = min(upright, judged(tilted), key=lambda each: each.cost)
         return sorted(found, key=lambda candidate: candidate.cost)
