@@ -28,7 +28,7 @@ from store import write_brain
 
 SIZES = FEW, MANY, MOST = 10, 100, 1000
 SHOTS = 3
-QUESTIONS = 30
+QUESTIONS, RUN = 63, 7  # the first of each run is not timed
 TIMED_LESSONS = 5
 HUE_STEP = 37  # of 256: each room and its things get other colours, so that concepts differ
 
@@ -79,8 +79,7 @@ class Benchmark:
         ours, theirs = {}, {}
         for size, path in files.items():
             questions = self.questions[min(size, MANY)]
-            ours[size] = median_ms(Brain(path, settings=settings).recognise, questions)
-            theirs[size] = median_ms(self.peer.recognise, questions)
+            ours[size], theirs[size] = self._in_turn(Brain(path, settings=settings), questions)
         brain = Brain(files[MANY], settings=settings)
         lesson = median_ms(
             lambda at: brain.enrol(f"concept {at}", self.lessons[at]),
@@ -98,6 +97,13 @@ class Benchmark:
             Ratio("a concept on disk / without views", kilobytes, without_views, "kB", FILE_LIMIT),
             Ratio(f"peak memory, {MOST} concepts / 1 GB", peak, MEGABYTES_LIMIT, "MB", 1),
         ]
+
+    def _in_turn(self, brain: Brain, questions: list[Path]) -> tuple[float, float]:
+        """Each side's median, from short runs in turn, so that both feel the machine's load."""
+        runs = [questions[at : at + RUN] for at in range(0, len(questions), RUN)]
+        times = [[median_ms(x.recognise, run) for x in (brain, self.peer)] for run in runs]
+        ours, theirs = np.median(times, 0).tolist()
+        return ours, theirs
 
     def _taught(self, settings: Settings) -> dict[int, Path]:
         """A folder is learnt as `enrol` would, but sooner: no conflict is looked for."""
@@ -118,7 +124,7 @@ class Benchmark:
         return path.stat().st_size / len(memory.labels) / 1e3
 
     def _questions(self, concepts: int) -> list[Path]:
-        asked = np.linspace(0, concepts - 1, QUESTIONS + 1, dtype=int).tolist()
+        asked = np.linspace(0, concepts - 1, QUESTIONS, dtype=int).tolist()
         return [self._frame(x, SHOTS + at, moved=at % 2 == 1) for at, x in enumerate(asked)]
 
     def _frame(self, concept: int, view: int, *, moved: bool = False) -> Path:
