@@ -19,7 +19,6 @@ from senses.search.keypoint_matching import agreement
 from senses.search.scene import Scene, Segment, scene_of
 from senses.search.view_keypoints import with_keypoints
 from senses.search.views import MARGIN, View, gists, view_of
-from senses.stimuli import pack
 from signals.pyramid import placed, widened
 from vision_babyai import Sight
 
@@ -59,18 +58,16 @@ def _is_everywhere(view: View) -> bool:
     return view.impostor is not None and view.impostor > EVERYWHERE
 
 
-def regions_of(
-    impressions: Impressions, sights: Sequence[Sight], settings: Settings
-) -> list[Region | None]:
-    """Where the thing was found in each picture of the latest lesson."""
+def regions_of(impressions: Impressions, serials: range, settings: Settings) -> list[Region | None]:
+    """Where the thing was found in each picture of the latest lesson, which got these serials."""
     if settings.keep_examples:
-        by_data = {each.data: each.view for each in impressions.positives}
-        views = [by_data.get(pack(VISION, sight)) for sight in sights]
+        by_serial = {each.serial: each.view for each in impressions.positives}
+        views = [by_serial.get(serial) for serial in serials]
     else:
         taught = [
             view for view in impressions.views if not view.rejected and searching_eye(settings)
         ]
-        views = [*[None] * len(sights), *taught][-len(sights) :]
+        views = [*[None] * len(serials), *taught][-len(serials) :]
     return [view.region if view else None for view in views]
 
 

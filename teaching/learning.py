@@ -104,10 +104,12 @@ def teach(
             memory = memory.with_concept(label, concept)
     notes = [*frame_notes, *take_notes]
     if sights := [stimuli[VISION] for stimuli in rounds if VISION in stimuli]:
+        latest = memory.labels[label].senses[VISION].serial
+        serials = range(latest - len(sights) + 1, latest + 1)
         memory = _with_backgrounds(memory, label, backgrounds, now, settings)
         memory = pictures.after_lesson(memory, label, sights, settings, backgrounds=backgrounds)
         seen = memory.labels[label].senses[VISION]
-        examples = _with_regions(examples, sights, pictures.regions_of(seen, sights, settings))
+        examples = _with_regions(examples, sights, pictures.regions_of(seen, serials, settings))
         notes += frames.advice(seen)
     return memory, Lesson(label, role, is_new, tuple(examples), notes=tuple(notes))
 
