@@ -64,9 +64,10 @@ def search_features(
 ) -> FloatArray:
     """(..., concepts, 16): the search's evidence is these times `SearchCalibration.search`.
 
-    They are a constant; the score; the rivals' mean score; the share of rivals that the brain lacks,
-    alone and times the score; and the `standings`. The last of those is the likeliest concept's
-    for all, since a view that fits anywhere casts doubt on the answer and favours no rival.
+    They are a constant; the score; the rivals' mean score; the share of rivals that a brain of so
+    many `concepts` lacks, alone and times the score; and the `standings`. The last of those is the
+    likeliest concept's for all, since a view that fits anywhere casts doubt on the answer and
+    favours no rival.
     """
     missing = np.broadcast_to(np.maximum(0, 1 - (concepts - 1) / RIVALS), scores.shape)
     doubt = (softmax(scores, axis=-1) * known[..., -1]).sum(-1, keepdims=True)

@@ -1,6 +1,6 @@
 """One look at one picture: which concepts are worth examining, and what is found of each."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
@@ -30,6 +30,7 @@ EXAMINED = 4  # concepts whose graphs are fitted
 MATCHED = 6  # concepts whose keypoints are matched; an index chooses them
 NOMINEES = 2  # of those, the best are examined,
 BY_CHANCE, FAR_BEHIND = 1.5, 1.2  # unless they are weaker than this, or this far behind the first
+ROOMS = 2  # kept pictures that a question is laid over: one shows what the other's thing hides
 TWIN_SCORE = 3.0  # a mirror twin has at least this score,
 TWIN_SHARE, TWIN_COLOUR = 0.6, 0.5  # this share of the other score, and colours no worse than this
 ONE_HANDED = 0.1  # the least difference in detection cost between a view and its mirror image
@@ -60,7 +61,7 @@ class ViewIndex:
 
     def look(self, scene: Scene, whole: Mapping[str, Match], leaders: Sequence[str]) -> Sighting:
         """The `leaders`, which match best as a `whole`, are always examined."""
-        novelty = self._novelty(scene)
+        novelty = rooms.novelty(scene, self._rooms(scene))
         search, same_room = Search(scene, novelty), novelty.same_scene if novelty else 0.0
         matches = self._keypoint_matches(rooms.new_keypoints(scene, novelty))
         nominees = [*leaders, *_nominees(matches), *self.encoder.nominees(scene, self.views)]
@@ -102,16 +103,18 @@ class ViewIndex:
         wanted = [view for label in always for view in self.views[label]]
         return list(dict.fromkeys(wanted + likeliest))[: max(DETECTED, len(wanted) + DETECTED // 2)]
 
-    def _novelty(self, scene: Scene) -> rooms.Novelty | None:
-        """Against the kept picture that is most like this scene, if that shows the same room."""
+    def _rooms(self, scene: Scene) -> Iterator[tuple[Scene, FloatArray | None]]:
+        """The likeliest kept pictures, for as long as they show this room, with their things."""
         examples, table = self._room_index
         likeness = table @ scene.gist
-        if likeness.max(initial=0) < rooms.ALIKE:
-            return None
-        example = examples[likeness.argmax()]
-        kept = kept_scene(example.data, self.settings)
-        view = None if example.background else example.view
-        return rooms.novelty(scene, [(kept, view.mask_in(kept) if view else None)])
+        for index in np.argsort(-likeness, kind="stable")[:ROOMS]:
+            example = examples[index]
+            if likeness[index] < rooms.ALIKE:
+                return
+            if not rooms.compared(scene, kept := kept_scene(example.data, self.settings)):
+                return
+            view = None if example.background else example.view
+            yield kept, view.mask_in(kept) if view else None
 
     @cached_property
     def _room_index(self) -> tuple[list[Example], FloatArray]:

@@ -20,6 +20,7 @@ from senses.search.views import (
 from signals.pyramid import Pose
 
 MIRRORED, TWIN = 0.8, 1.5  # what it costs to fit only as a mirror image; and more, beside a twin
+CLOSE_FIT = 2.5  # a twin has at least this likeness
 STRANGER = -1.0  # the misfit of another thing of the same kind
 
 # Both grounds are plain, so a stroke counts where the view has none as much as where it has one.
@@ -50,7 +51,7 @@ def figure_likeness(scene: Scene, concepts: Mapping[str, Sequence[View]]) -> dic
     as_taught = max((each for each, mirrored in found.values() if not mirrored), default=-np.inf)
     # One that fits only mirrored gives way to one that fits about as well as it was taught.
     return {
-        label: each - TWIN * (mirrored and each < as_taught + MIRRORED)
+        label: each - TWIN * (mirrored and as_taught > max(each - MIRRORED, CLOSE_FIT))
         for label, (each, mirrored) in found.items()
     }
 
