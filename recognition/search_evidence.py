@@ -22,9 +22,7 @@ USUAL_KEYPOINTS = 90
 class Standing(NamedTuple):
     """What is known of an examined concept besides its finding's score and its `Support`."""
 
-    unopposed: (
-        float  # its keypoints' votes over the number of concepts: with few, votes come easily
-    )
+    unopposed: float  # its votes over the number of concepts, since among few they come easily
     texture: float  # the logarithm of how many keypoints its views have, above what is usual
     agreement: float  # how well they match each other, above what is usual
     same_room: float  # how surely this is the room of some lesson

@@ -20,13 +20,15 @@ from recognition.sighting import Sighting, ViewIndex, is_mirror_image
 from senses import VISION
 from senses.encoders import searching_eye
 from senses.innate_vision import InnateVision
+from senses.search import lamps
 from senses.search.figure_matching import figure_likeness
-from senses.search.findings import Finding, lamp_warmth
+from senses.search.findings import Finding
 from senses.search.scene import scene_of
 from signals.colour import white_balanced
 from vision_babyai import Sight
 
 UNEXAMINED = 2.0  # how far a concept that was not examined stands below those that were
+WRONG = -3.0  # and below this, the evidence of a close rival that is wrong
 PLAINLY_KNOWN, PLAINLY_NEW = 5.0, -9.0  # beyond these, a whole picture's evidence stands alone
 FIGURES, LEADERS = 12, 3  # the best whole matches: these are fitted to the figure; these examined
 GROUNDS = 96  # the latest plain lessons, by whose grounds a lamp is judged
@@ -145,7 +147,7 @@ class SightGallery(Gallery):
             search_features(scores, sighting.standings, len(self.views)) @ calibration.search
         )
         found = dict(zip(sighting.findings, by_search.tolist(), strict=True))
-        floor = min(0, *found.values()) - UNEXAMINED
+        floor = min(WRONG, *found.values()) - UNEXAMINED
         farthest = max(finding.distance for finding in sighting.findings.values())
         matches = {}
         for label in filter(self.views.__contains__, wanted):
@@ -186,7 +188,7 @@ class SightGallery(Gallery):
         if not (self._isolated and scene_of(sight).is_simple):
             return {}
         options = [(sight, 0.0)]
-        if warmth := lamp_warmth(scene_of(sight), self._grounds):
+        if warmth := lamps.warmth(scene_of(sight), self._grounds):
             balanced = Sight(white_balanced(sight.picture, warmth), sight.settings)
             options.append((balanced, OTHER_LAMP))
         readings = [self._whole(*option) for option in options]

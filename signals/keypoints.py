@@ -107,7 +107,7 @@ class _Level:
         self._pixels, self._pixel_size = pixels, _f32(pixel_size)
         grey = cv2.LUT(cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY), _BRIGHTNESS)
         self._grain: np.ndarray = cv2.GaussianBlur(grey, (5, 5), GRAIN)
-        self._blobs: np.ndarray = cv2.GaussianBlur(grey, (9, 9), BLOB)
+        self._blobs = np.asarray(cv2.GaussianBlur(grey, (9, 9), BLOB), _f32)
         self.places, self.heights = _peaks(self._blobs)
 
     def in_picture(self, places: np.ndarray) -> np.ndarray:

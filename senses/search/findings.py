@@ -2,20 +2,21 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 from scipy.special import expit
 
-from arrays import FloatArray, Region, unit
+from arrays import FloatArray, Region
+from senses.search import lamps
 from senses.search.detection import IMPOSSIBLE, SIZES, SMALL_SIZES, TILTS, Canvas, Detection
 from senses.search.graph_matching import Fit, fit
 from senses.search.keypoint_matching import KeypointMatch
 from senses.search.rooms import LIMIT, Novelty
 from senses.search.scene import Scene
-from senses.search.views import MARGIN, MASK_SIDE, View, decoded, hues_of
+from senses.search.views import MARGIN, MASK_SIDE, View, decoded
 from signals import colour
 from signals.pyramid import widened
 from signals.segmentation import Thumbnail, overlap, refined
@@ -27,10 +28,6 @@ PLACE_WEIGHT, COLOUR_WEIGHT = 15.0, 4.0  # of a detection's cost and colours, be
 SUPPORTED, SUPPORT_WEIGHT = 1.7, 0.1  # keypoints with more propose a pose; how that lowers its cost
 SMALL = 0.26  # the side of a window, as a share of the scene's size
 SURROUND = 4  # pixels around the mask, in which the thing's true outline is sought
-LAMP_PRIOR = 0.35  # the cost of a unit of warmth, in log distance, where the ground is no guide
-LAMP_BY_GROUND = 2.0
-SAME_GROUND = (0.75, 0.92)  # overlaps of two rims' colours, from doubt to certainty
-_LAMP_PRIORS = LAMP_PRIOR * np.abs(colour.WARMTHS)
 
 
 class Cues(NamedTuple):
@@ -112,31 +109,27 @@ class Search:
     ) -> dict[str, Finding]:
         """The best finding of up to `most` concepts. Each step looks closer at fewer `views`.
 
-        Where a concept's keypoints agree on a pose, that is tried too.
+        `matches` are of concepts that are `always` examined. A pose that they agree on is tried.
         """
         candidates = self._candidates(concepts, views)
-        limit = candidates[0].cost + OUT_OF_REACH
-        candidates = [each for each in candidates if each.label in always or each.cost < limit]
-        firsts = list({each.label: each for each in reversed(candidates)}.values())
+        near = [each for each in candidates if each.cost < candidates[0].cost + OUT_OF_REACH]
+        best = {each.label: each for each in reversed(candidates)}
+        firsts = [each for each in best.values() if each.label in always or each in near]
         firsts.sort(key=lambda each: (each.label not in always, each.cost))
         chosen = firsts[: most + 1]
-        seconds = [each for each in candidates if each not in chosen and each.cost < limit]
-        chosen += seconds[: max(FITTED - len(chosen), 0)]
-        for label, best, _ in firsts:
-            if (match := matches.get(label)) and match.support.best_votes > SUPPORTED:
-                cost = best.cost - SUPPORT_WEIGHT * (match.support.best_votes - SUPPORTED)
+        chosen += [each for each in near if each not in chosen][: max(FITTED - len(chosen), 0)]
+        for label, match in matches.items():
+            if (surplus := match.support.best_votes - SUPPORTED) > 0:
+                cost = best[label].detection.cost - SUPPORT_WEIGHT * surplus
                 proposed = Detection(match.view, match.pose, cost, mirrored=False)
                 chosen.append(self._judged(label, proposed, concepts[label]))
-        fits = [fit(self.scene, each.detection.view, each.detection.pose) for each in chosen]
-        costs = [_misfit(rough) + each.cost for rough, each in zip(fits, chosen, strict=True)]
-        findings: dict[str, Finding] = {}
-        for index in sorted(
-            range(len(fits)), key=lambda i: (chosen[i].label not in always, costs[i])
-        ):
-            label, rough = chosen[index].label, fits[index]
-            is_in_reach = label in always or costs[index] < min(costs) + OUT_OF_REACH
-            if is_in_reach and label not in findings and len(findings) < most:
-                better = fit(self.scene, rough.view, rough.better_pose())
+        fits = [(fit(self.scene, x.detection.view, x.detection.pose), x) for x in chosen]
+        rough = [(each.label, _misfit(fitted) + each.cost, fitted) for fitted, each in fits]
+        rough.sort(key=lambda row: (row[0] not in always, row[1]))
+        limit, findings = min(cost for _, cost, _ in rough) + OUT_OF_REACH, dict[str, Finding]()
+        for label, cost, fitted in rough:
+            if (label in always or cost < limit) and label not in findings and len(findings) < most:
+                better = fit(self.scene, fitted.view, fitted.better_pose())
                 findings[label] = self._measured(better, concepts[label])
         return findings
 
@@ -174,7 +167,7 @@ class Search:
     def _judged(self, label: str, detection: Detection, views: Sequence[View]) -> _Candidate:
         pixels = self.scene.pyramid.sample(widened(detection.pose, MARGIN), MASK_SIDE, MASK_SIDE)
         found = colour.histogram(pixels, decoded(detection.view).interior)
-        by_lamp = _colour_distances(found[None], tuple(views))[:, 0] + _LAMP_PRIORS
+        by_lamp = lamps.distances(found[None], views)[:, 0] + lamps.PRIORS
         cost = PLACE_WEIGHT * detection.cost + COLOUR_WEIGHT * float(by_lamp.min())
         return _Candidate(label, detection, cost)
 
@@ -202,8 +195,8 @@ class Search:
         mask = refined(thumbnail, expected, prior)
         weights = expected**2, mask**2, 1 - np.maximum(mask, expected)
         histograms = np.array([colour.histogram(thumbnail.picture, each) for each in weights])
-        by_lamp = _colour_distances(histograms, tuple(views))
-        lamp_costs = self._lamp_costs(fitted.view)
+        by_lamp = lamps.distances(histograms, views)
+        lamp_costs = lamps.costs(self.scene, fitted.view)
         lamp = int((by_lamp[:, :2].mean(1) + lamp_costs).argmin())
         cues = Cues(
             *fitted.misfits,
@@ -225,23 +218,6 @@ class Search:
         )
         return mirrored - taught
 
-    def _lamp_costs(self, view: View) -> FloatArray:
-        """(lamps,). A ground that is the lesson's, but for a tint, shows what the lamp is."""
-        agreement = decoded(view).rim_hues @ hues_of(self.scene.rim_colours)
-        same_ground = np.interp(agreement.max(), SAME_GROUND, (0, 1))
-        by_ground = LAMP_BY_GROUND * (agreement.max() - agreement)
-        return same_ground * (by_ground + 0.2 * _LAMP_PRIORS) + (1 - same_ground) * _LAMP_PRIORS
-
-
-def lamp_warmth(scene: Scene, views: Sequence[View]) -> float:
-    """The tint that makes the views' ground this scene's; 0 if none is needed, or none does."""
-    rims = np.array([decoded(view).rim_hues for view in views])
-    agreement = (rims @ hues_of(scene.rim_colours)).max(0)
-    best = agreement.max()
-    if best < np.mean(SAME_GROUND) or best - agreement[len(agreement) // 2] < 0.02:
-        return 0.0
-    return float(np.average(colour.WARMTHS, weights=np.exp(100 * (agreement - best))))
-
 
 def _best(detections: Sequence[Detection]) -> Detection:
     return min(detections, key=lambda detection: detection.cost)
@@ -251,16 +227,3 @@ def _misfit(fitted: Fit) -> float:
     """What is known as soon as a graph is fitted. A view that fits anywhere is the less telling."""
     by_parts = 8 * fitted.misfits.ambiguity + 4 * fitted.misfits.roughness
     return by_parts + 0.3 * (fitted.view.impostor or 0)
-
-
-def _colour_distances(histograms: FloatArray, views: tuple[View, ...]) -> FloatArray:
-    """(lamps, histograms) log distance from the views' mean, averaged with that of the nearest."""
-    overlaps = _colours_of(views) @ histograms.T
-    return np.log((1.02 - overlaps[0]) * (1.02 - overlaps[1:].max(0))) / 2
-
-
-@lru_cache(maxsize=128)
-def _colours_of(views: tuple[View, ...]) -> FloatArray:
-    """(1 + views, lamps, cells): their mean, then each."""
-    each = np.array([colour.under_lamps(decoded(view).histogram) for view in views])
-    return np.concatenate([unit(each.sum(0))[None], each])

@@ -21,7 +21,7 @@ KEYPOINT_REACH, KEYPOINT_AREA = 3.0, 40.0  # in map pixels: a vote's spread, and
 LEAST_VOTES = (2.0, 6.0)  # of one of its own lessons; and of another, as lookalikes get a few
 COLOUR_GAIN = 2.3
 GROUND_PERCENT = 87  # of the pixels, whose colours speak against them
-CENTRAL = 3.0  # a colour counts this many times e less at an edge than in the middle
+CENTRAL = 3.0  # a pixel counts exp(-CENTRAL · r²), at a radius r from the middle
 
 _parts: WeakKeyDictionary[Scene, tuple[Parts, Parts]] = WeakKeyDictionary()
 _gaps: WeakKeyDictionary[Scene, WeakKeyDictionary[Scene, FloatArray]] = WeakKeyDictionary()

@@ -12,8 +12,8 @@ from senses.search.views import KEYPOINT, View
 from signals.keypoints import SHAPE, Keypoints
 
 MOST = 144
-FRINGE = 3.5  # map pixels beyond a mask in which keypoints count in full, and then e times less
-MIDDLE = 2.8  # or, if that is more, they count less by this many times e at the edge than midway
+FRINGE = 3.5  # a keypoint counts in full this many map pixels beyond a mask, and then fades
+MIDDLE = 2.8  # but by no more than exp(-MIDDLE · r²), at a radius r from the picture's middle
 LEAST_WEIGHT = 0.2
 SEEN_ELSEWHERE = 0.06  # a code this near to one in a picture without the thing is not the thing's
 _SHAPE_STEP, _HUE_STEP = np.float32(0.023), np.float32(0.006)

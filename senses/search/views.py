@@ -67,6 +67,9 @@ class View(msgspec.Struct, frozen=True, eq=False, forbid_unknown_fields=True, we
             raise ValueError(f"A view has {len(self.code)} bytes, not {_LAYOUT.itemsize}")
         if len(self.keypoints or b"") % KEYPOINT.itemsize:
             raise ValueError(f"A view's keypoints are not of {KEYPOINT.itemsize} bytes each")
+        rows = np.frombuffer(self.keypoints or b"", KEYPOINT)
+        if not (np.isfinite([rows["place"], rows["axis"]]).all() and rows["axis"].any(1).all()):
+            raise ValueError("One of a view's keypoints has no place or no size")
 
     def pose_in(self, scene: Scene) -> Pose:
         """Its window in the scene that it was made from."""

@@ -1,4 +1,5 @@
 import json
+from base64 import b64encode
 
 import numpy as np
 import pytest
@@ -170,10 +171,20 @@ def test_kept_pictures_gain_what_they_lack(path, tmp_path, lacking):
     assert all(view.keypoints for view in brain.recogniser().gallery("vision").views["ball"])
 
 
-@pytest.mark.parametrize(("field", "cause"), [("code", "has 3 bytes"), ("keypoints", "keypoints")])
-def test_a_view_of_the_wrong_size_is_refused(path, tmp_path, field, cause):
+@pytest.mark.parametrize(
+    ("field", "data", "cause"),
+    [
+        ("code", bytes(3), "has 3 bytes"),
+        ("keypoints", bytes(3), "not of 44 bytes each"),
+        ("keypoints", bytes(44), "no place or no size"),
+        ("keypoints", b"\xff" * 44, "no place or no size"),
+    ],
+    ids=["short", "ragged", "zeros", "nan"],
+)
+def test_a_damaged_view_is_refused(path, tmp_path, field, data, cause):
     saved = json.loads(path.read_text())
-    saved["labels"]["ball"]["senses"]["vision"]["examples"][0]["view"][field] = "AAAA"
+    view = saved["labels"]["ball"]["senses"]["vision"]["examples"][0]["view"]
+    view[field] = b64encode(data).decode()
     (tmp_path / "bad.json").write_text(json.dumps(saved))
     with pytest.raises(DamagedBrainError, match=cause):
         Brain(tmp_path / "bad.json")
@@ -196,3 +207,9 @@ def test_the_why_figure_puts_the_parts_on_the_thing(brain):
     inside = (left <= dots.x) & (dots.x <= right) & (top <= dots.y) & (dots.y <= bottom)
     assert len(inside) > 10
     assert inside.mean() > 0.8
+
+
+def test_a_concept_that_is_given_up_early_is_spoken_against(brain):
+    sight = brain.perceive(draw_scene("fish", room=1, view=5).picture)["vision"]
+    matches = brain.recogniser().gallery("vision").weigh(sight, NAMES)
+    assert max(matches[name].evidence for name in ("ball", "boat")) < -3
