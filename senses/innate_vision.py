@@ -53,11 +53,11 @@ class InnateVision(Encoder):
     )
     search_calibration: ClassVar[SearchCalibration] = SearchCalibration(
         search=(
-            -4.17, 1, 0.1, 0.23, -0.23,  # the score and its rivals
+            -3.97, 1, 0.1, 0.23, -0.23,  # the score and its rivals
             1.72, 0.13, -1.72, 0.76,  # `Support`
             -0.86, -0.43, -0.45, -0.1, 0.44, 0.42, -0.8,  # `Standing`
         ),
-        with_whole=(-0.8, 0.45, 0.75, 0.55, -1.0, 2.89, -1.35),
+        with_whole=(-0.89, 0.45, 0.75, 0.55, -1.0, 2.89, -1.35),
     )  # fmt: skip
 
     def has_seen(self, view: View) -> bool:

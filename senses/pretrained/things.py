@@ -35,7 +35,7 @@ class Things(InnateVision):
     score_weights: ClassVar[tuple[float, ...]] = (-3.28, 0.69, -1.6, -2.86)  # of `score_features`
     search_calibration = SearchCalibration(
         search=(
-            -4.25, 1, -0.23, 0.26, -0.01,  # the score and its rivals
+            -4.15, 1, -0.08, 0.26, -0.01,  # the score and its rivals
             0.75, 0.11, -0.52, 0.7,  # `Support`
             -0.88, 0.72, -0.45, 0, 0.79, 0.35, -0.69,  # `Standing`
         ),
