@@ -66,7 +66,9 @@ def _dispatch(arguments: "list[str]") -> int:
     if command == ["test"]:
         _prepare(["test"])
         os.chdir(ROOT)
-        return _become([_tool("python"), "-m", "pytest", "-n", "2", "--dist", "loadfile", *rest])
+        # The slow browser tests come first, or one worker would be left with them at the end.
+        workers = ["-n", "2", "--dist", "loadfile", "--no-loadscope-reorder"]
+        return _become([_tool("python"), "-m", "pytest", *workers, *rest])
     _prepare([])
     browser = ["--open"] if _starts_the_app(arguments) else []
     return _become([_tool("babyai"), *browser, *arguments])

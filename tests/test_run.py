@@ -184,7 +184,8 @@ def test_an_unknown_extra_lists_the_known(machine, capsys):
 def test_runs_the_tests_from_the_project(machine, project):
     run.main(["test", "-k", "dtw"])
     assert machine.installs == [".[test]"]
-    assert machine.ran == ["python", "-m", "pytest", "-n", "2", "--dist", "loadfile", "-k", "dtw"]
+    workers = ["-n", "2", "--dist", "loadfile", "--no-loadscope-reorder"]
+    assert machine.ran == ["python", "-m", "pytest", *workers, "-k", "dtw"]
     assert Path.cwd() == project
 
 
