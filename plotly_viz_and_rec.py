@@ -100,7 +100,7 @@ CATALOGUE = {
         "The closest picture",
         "Why this answer",
         "The picture beside the nearest example of the closest concept. Dots are the parts that "
-        "the eye remembers, and where it found each. An encoder that does not search shows how "
+        "the eye remembers, and where it found each. Where nothing was searched for, it shows how "
         "the two differ as wholes.",
         _why_picture,
     ),
