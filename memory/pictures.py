@@ -15,7 +15,7 @@ from senses.encoders import searching_eye
 from senses.search import rooms
 from senses.search.cosegmentation import REFERENCES, cued_thing, find_things
 from senses.search.findings import Search
-from senses.search.keypoint_matching import agreement
+from senses.search.keypoint_matching import agreement, match
 from senses.search.scene import Scene, Segment, scene_of
 from senses.search.view_keypoints import with_keypoints
 from senses.search.views import MARGIN, View, gists, view_of
@@ -221,8 +221,9 @@ def _mistaken(scene: Scene, views: Sequence[View], settings: Settings) -> View:
     if scene.is_simple:
         segment = cued_thing(scene)
     else:
-        search = Search(scene)
-        finding = search.examine(search.detect(views)[:2], views)
+        concept = {"": views}
+        matches = match(scene.keypoints, concept)
+        finding = Search(scene).find(concept, views, most=1, always=concept, matches=matches)[""]
         pose = scene.on_map(widened(finding.fit.pose, MARGIN))
         segment = Segment(placed(finding.figure, pose, *scene.map_size), 0, isolated=False)
     return replace(_view(scene, segment, (), settings), rejected=True)

@@ -96,3 +96,15 @@ def test_a_grey_sign_is_known_in_another_hand():
     for name, points in strokes.items():
         assert [brain.recognise(written(points, seed)).label for seed in (1, 2)] == [name] * 2
     assert brain.recognise(written([(60, 25), (60, 95), (25, 60), (95, 60)], 1)).label is None
+
+
+@pytest.mark.parametrize("degrees", [90, 140])
+def test_a_rejection_holds_for_a_turned_thing_beside_a_lookalike(degrees):
+    brain, picture = Brain(), np.roll(packet(20, 5)[0], 150, axis=1)  # an upright decoy
+    picture[110:370, 70:330] = packet(3, 5, degrees)[0][110:370, 190:450]
+    for number in 3, 4:
+        brain.enrol(f"packet {number}", [packet(number, 1 + at, 8 * at - 8)[0] for at in range(3)])
+    assert brain.recognise(picture).label == "packet 3"
+    brain.reject("packet 3", picture)
+    assert brain.recognise(picture).label is None
+    assert brain.recognise(packet(3, 2)[0]).label == "packet 3"
