@@ -212,7 +212,7 @@ def _view(scene: Scene, segment: Segment, others: Sequence[Scene], settings: Set
 
 
 def _mean_score(searches: Sequence[Search], view: View) -> float | None:
-    scores = [search.examine(search.detect([view]), [view]).score for search in searches]
+    scores = [search.examine(search.detect([view])[0]).score for search in searches]
     return round(float(np.mean(scores)), 2) if scores else None
 
 

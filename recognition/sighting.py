@@ -90,8 +90,7 @@ class ViewIndex:
         views = views_of(self._concepts[label], rejected=True)
         for detection in search.detect(views) if views else ():
             if _same_place(detection.region(search.scene), finding.region):
-                own = [detection.view]
-                return self.encoder.reviewed(search.examine([detection], own), own)
+                return self.encoder.reviewed(search.examine(detection), [detection.view])
         return None
 
     def _likely_views(self, search: Search, always: Sequence[str]) -> list[View]:

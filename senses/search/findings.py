@@ -129,15 +129,12 @@ class Search:
         limit, findings = min(cost for _, cost, _ in rough) + OUT_OF_REACH, dict[str, Finding]()
         for label, cost, fitted in rough:
             if (label in always or cost < limit) and label not in findings and len(findings) < most:
-                better = fit(self.scene, fitted.view, fitted.better_pose())
-                findings[label] = self._measured(better, concepts[label])
+                findings[label] = self._measured(fitted, concepts[label])
         return findings
 
-    def examine(self, detections: Sequence[Detection], views: Sequence[View]) -> Finding:
-        """Fit each detection of one concept, and measure the best against all of its views."""
-        fits = [(fit(self.scene, each.view, each.pose), each) for each in detections]
-        rough, _ = min(fits, key=lambda x: _misfit(x[0]) + PLACE_WEIGHT * x[1].cost)
-        return self._measured(fit(self.scene, rough.view, rough.better_pose()), views)
+    def examine(self, detection: Detection) -> Finding:
+        """Fit one detection, and measure it against its own view."""
+        return self._measured(fit(self.scene, detection.view, detection.pose), [detection.view])
 
     def _candidates(
         self, concepts: Mapping[str, Sequence[View]], views: Sequence[View]
@@ -179,7 +176,9 @@ class Search:
         best = _best([upright, left, right])
         return best if best is upright else _best([best, at(TILTS[3 if best is left else 4])])
 
-    def _measured(self, fitted: Fit, views: Sequence[View]) -> Finding:
+    def _measured(self, rough: Fit, views: Sequence[View]) -> Finding:
+        """The graph is fitted again at the pose that the rough fit points to."""
+        fitted = fit(self.scene, rough.view, rough.better_pose())
         graph, side = decoded(fitted.view), MASK_SIDE + 2 * SURROUND
         pose = widened(fitted.pose, MARGIN * side / MASK_SIDE)
         thumbnail = Thumbnail(self.scene.pyramid.sample(pose, side, side))

@@ -34,7 +34,7 @@ class Support(NamedTuple):
 
     votes: float = 0  # of the matches that agree on a pose: the mean over its best few views
     best_votes: float = 0
-    closeness: float = 0  # the same with rivals left out, as a share of the view's keypoints
+    closeness: float = 0  # how near those matches are in themselves, for each keypoint of the view
     lead: float = 0  # how much nearer keypoints are to it than to its rivals, wherever they lie
 
 
