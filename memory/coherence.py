@@ -30,4 +30,4 @@ def is_shown(impressions: Impressions) -> bool:
     """Whether it was filmed or told from a room, so that its pictures surely hold a thing."""
     told = [each.view.references > 0 for each in impressions.positives if each.view]
     # Two pictures of a collection may share a ground by chance.
-    return any(each.take for each in impressions.positives) or 2 * sum(told) > len(told)
+    return impressions.is_filmed or 2 * sum(told) > len(told)

@@ -90,6 +90,10 @@ class Impressions(Record, frozen=True):
     def positives(self) -> list[Example]:
         return [example for example in self.examples if example.role != "rejected"]
 
+    @property
+    def is_filmed(self) -> bool:
+        return any(example.take for example in self.examples)
+
 
 class Concept(Record, frozen=True):
     created_utc: Time

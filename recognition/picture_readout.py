@@ -13,10 +13,8 @@ from recognition.readout import ReadOut
 from senses.vision.encoder import InnateVision
 
 SHARPNESS, DECAY = 1.0, 0.03  # likeness is exp(-SHARPNESS · squared distance)
-STREAM_FOLDS, FOLDS = (
-    4,
-    10,
-)  # runs of a concept's pictures that are held out: of a stream; of others
+STREAM_FOLDS, FOLDS = 4, 10  # runs that are held out: of a lone take; of loose pictures
+FEW = 3  # pictures teach it mostly where they were taken
 USUAL_GAP, LEAST_GAP = 0.5, 0.1  # from a held-out picture to its concept; nearer says no more
 NEAR_COPY = 0.01  # a squared distance; such a picture is held out with the one that it copies
 
@@ -29,7 +27,7 @@ class Reading(NamedTuple):
     gap: float  # the squared distance of its nearest picture
     spread: float  # the logarithm of how far its own pictures, and the brain's, lie apart
     familiarity: float  # the sum of all the outputs
-    examples: int
+    practice: float  # 0 with FEW pictures, and towards 1 with more
 
 
 class PictureReadOut:
@@ -44,7 +42,7 @@ class PictureReadOut:
         places = {label: at for at, label in enumerate(self.labels)}
         self.owners = np.full(len(self.examples), -1)
         self.owners[: len(taught)] = [places[label] for label, _ in taught]
-        self._rejected = [(label, x) for label, x in pairs if x.role == "rejected"]
+        self.rejected = [(label, x) for label, x in pairs if x.role == "rejected"]
         self._encoder = encoder
         self._vectors = encoder.vectors([each.descriptor for each in self.examples])
         self._gaps = squared_distances(self._vectors, self._vectors)
@@ -53,32 +51,41 @@ class PictureReadOut:
 
     def read(self, descriptor: bytes) -> dict[str, Reading]:
         gaps = squared_distances(self._encoder.vectors([descriptor]), self._vectors)[0]
-        return self._readings(self._read_out.predict(likeness(gaps)), gaps)
+        return self._readings(self._read_out.predict(likeness(gaps)), gaps, self._spreads)
 
     def read_held_out(self, at: int, *, as_stranger: bool) -> dict[str, Reading]:
         """Of one of `examples`, without its fold or without all of its concept."""
         outputs = self._stranger_outputs if as_stranger else self._known_outputs
-        gaps = self._gaps[at].copy()
-        gaps[self.owners == self.owners[at] if as_stranger else self.folds[at]] = np.inf
-        return self._readings(outputs[at], gaps)
+        concept, gaps, spreads = self.owners[at], self._gaps[at].copy(), self._spreads.copy()
+        held = self._members[concept] if as_stranger else self.folds[at]
+        gaps[held], spreads[concept] = np.inf, self._spread(concept, without=held)
+        return self._readings(outputs[at], gaps, spreads)
 
     def rejections(self, descriptor: bytes) -> dict[str, float]:
         """For each concept that has counter-examples, the squared distance of the nearest."""
-        known = self._encoder.vectors([x.descriptor for _, x in self._rejected])
+        known = self._encoder.vectors([x.descriptor for _, x in self.rejected])
         gaps = squared_distances(self._encoder.vectors([descriptor]), known)[0]
-        return {self._rejected[at][0]: float(gaps[at]) for at in np.argsort(-gaps)}
+        return {self.rejected[at][0]: float(gaps[at]) for at in np.argsort(-gaps)}
 
     @cached_property
     def folds(self) -> dict[int, IntArray]:
         """For each taught example, all that is held out with it: its run, and their copies."""
         folds: dict[int, IntArray] = {}
-        for own in self._members:
-            for run in self._runs(own):
+        for own, runs in zip(self._members, self._runs, strict=True):
+            for run in runs:
                 copies = own[self._gaps[np.ix_(run, own)].min(0) < NEAR_COPY]
                 folds |= dict.fromkeys(run.tolist(), np.union1d(run, copies))
         return dict(sorted(folds.items()))
 
-    def _runs(self, own: IntArray) -> Iterator[IntArray]:
+    @cached_property
+    def is_practised(self) -> bool:
+        return any(len(own) > FEW for own in self._members)
+
+    @cached_property
+    def _runs(self) -> list[list[IntArray]]:
+        return [[*self._runs_of(own)] for own in self._members]
+
+    def _runs_of(self, own: IntArray) -> Iterator[IntArray]:
         """Each take whole, since its frames are near copies, unless it is the only one."""
         takes = np.array([self.examples[at].take for at in own])
         filmed = np.unique(takes[takes > 0])
@@ -100,20 +107,29 @@ class PictureReadOut:
 
     @cached_property
     def _spreads(self) -> FloatArray:
-        """(concepts,) half each one's own, and half the mean of them all."""
-        logs = np.full(len(self.labels), np.nan)
-        for concept, own in enumerate(self._members):
-            rests = ((at, np.setdiff1d(own, self.folds[at], assume_unique=True)) for at in own)
-            if gaps := [self._gaps[at, rest].min() for at, rest in rests if len(rest)]:
-                logs[concept] = np.log(np.median(gaps) + LEAST_GAP)
-        usual = np.nanmean(logs) if np.isfinite(logs).any() else np.log(USUAL_GAP + LEAST_GAP)
-        return (np.nan_to_num(logs, nan=usual) + usual) / 2
+        return np.array([self._spread(concept) for concept in range(len(self.labels))])
+
+    def _spread(self, concept: int, without: IntArray | tuple[()] = ()) -> float:
+        """The log of the usual gap from a held-out picture to the others; NaN if there are none."""
+        own, gaps = self._members[concept], self._gaps_within[concept]
+        stays = ~np.isin(own, without)
+        nearest = gaps[stays][:, stays].min(1, initial=np.inf)
+        nearest = nearest[np.isfinite(nearest)]
+        return float(np.log(np.median(nearest) + LEAST_GAP)) if len(nearest) else np.nan
+
+    @cached_property
+    def _gaps_within(self) -> list[FloatArray]:
+        """Between each concept's own pictures; infinite where they are held out together."""
+        return [
+            np.where([np.isin(own, self.folds[at]) for at in own], np.inf, self._gaps[own][:, own])
+            for own in self._members
+        ]
 
     @cached_property
     def _known_outputs(self) -> FloatArray:
         """Every concept's n-th fold is held out at once, or the others would outnumber its own."""
         outputs = np.zeros_like(self._targets)
-        by_concept = [runs for own in self._members if len(runs := [*self._runs(own)]) > 1]
+        by_concept = [runs for runs in self._runs if len(runs) > 1]
         for turn in zip_longest(*by_concept, fillvalue=np.zeros(0, int)):
             asked = np.concatenate(turn)
             held = np.unique(np.concatenate([self.folds[run[0]] for run in turn if len(run)]))
@@ -124,15 +140,21 @@ class PictureReadOut:
     def _stranger_outputs(self) -> FloatArray:
         return self._read_out.held_out(self._members)
 
-    def _readings(self, outputs: FloatArray, gaps: FloatArray) -> dict[str, Reading]:
+    def _readings(
+        self, outputs: FloatArray, gaps: FloatArray, spreads: FloatArray
+    ) -> dict[str, Reading]:
+        """A concept's spread is half its own, and half the mean of them all."""
+        usual = np.nanmean(spreads) if np.isfinite(spreads).any() else np.log(USUAL_GAP + LEAST_GAP)
+        spreads = (np.nan_to_num(spreads, nan=usual) + usual) / 2
+        practices = [max(0, 1 - FEW / len(own)) for own in self._members]
         starts = [own[0] for own in self._members]
         nearest = np.minimum.reduceat(gaps[self.owners >= 0], starts)
         first, second = np.sort(np.append(outputs[np.isfinite(nearest)], [0, 0]))[:-3:-1]
         total = float(outputs[np.isfinite(nearest)].sum())
-        columns = outputs.tolist(), nearest.tolist(), self._spreads.tolist(), self._members
+        columns = outputs.tolist(), nearest.tolist(), spreads.tolist(), practices
         return {
-            label: Reading(out, second if out == first else first, gap, spread, total, len(own))
-            for label, out, gap, spread, own in zip(self.labels, *columns, strict=True)
+            label: Reading(out, second if out == first else first, gap, spread, total, practice)
+            for label, out, gap, spread, practice in zip(self.labels, *columns, strict=True)
             if gap < np.inf
         }
 

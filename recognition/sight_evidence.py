@@ -18,7 +18,6 @@ from senses.vision.weights import weighted_sum, weights
 
 MATCHERS = "search", "prototypes", "figure", "read_out", "kind"
 BEHIND = 1.0
-FEW = 3  # examples
 GAIN = 3  # it brings an output, a gap or a coherence to the size of the other features
 
 
@@ -28,11 +27,11 @@ def with_read_out(
     """`kinds` has the coherence of each concept that may be one.
 
     Beside the search, the read-out counts by the `trust` that it has earned on held-out pictures,
-    and by how many it has: of a thing's first few, it learns mostly where they were taken.
+    and by its practice.
     """
     features = {label: dict(own) for label, own in sighting.matched.items()}
     for label, reading in readings.items():
-        practice, own = max(0, 1 - FEW / reading.examples), features.setdefault(label, {})
+        practice, own = reading.practice, features.setdefault(label, {})
         read = {"read": 1.0, "output": GAIN * reading.output, "rival": GAIN * reading.rival}
         if own or label not in kinds:
             own["read_out"] = scaled(read, trust * practice)

@@ -55,12 +55,9 @@ class Matchers:
         encoder: InnateVision,
         settings: Settings,
     ) -> None:
-        self.encoder, self._settings = encoder, settings
+        self.encoder, self._concepts, self._settings = encoder, concepts, settings
         self._indexes = [each for each in indexes if each.encoder.finds_things]
         self.kinds = possible_kinds(concepts, encoder)
-        self._filmed = {
-            label for label, own in concepts.items() if any(x.take for x in own.examples)
-        }
         searched = {
             label: own
             for label, own in concepts.items()
@@ -105,7 +102,7 @@ class Matchers:
             return {"missed": 1.0}
         views, matched = self.index.views[label], found.matches.get(label)
         support = matched.support if matched else Support()
-        filmed = label in self._filmed
+        filmed = self._concepts[label].is_filmed
         # A stream's views are near copies, and plain pictures say little of how clutter will match.
         carries = not filmed and (label not in self.isolated or finding.scene.is_simple)
         agreements = [x.agreement for x in views if x.agreement is not None and carries]

@@ -31,6 +31,7 @@ from vision_babyai import Sight
 
 TRIALS = 12  # held-out pictures that are searched, to set its strictness
 REMEMBERED = 1000
+UNLIKE = 1.0  # the distance of a concept that nothing has measured
 REJECTION_SLOPE, REJECTION_MARGIN = 1.5, 1.0
 REJECTION_REACH = 0.75  # of the gap to a kind's nearest picture, as all of its own lie that far
 SCORE_PER_GAP = 15  # a log distance between descriptors as a score: a kind's distances vary little
@@ -66,7 +67,7 @@ class SightGallery(Gallery):
 
     def shortlist(self, stimulus: Sight) -> set[str]:
         size, sighting = self.settings.shortlist, self.sighting(stimulus)
-        nearest = sorted(sighting.gaps, key=sighting.gaps.__getitem__)[:size]
+        nearest = sorted(sighting.features, key=lambda x: sighting.gaps.get(x, UNLIKE))[:size]
         return {*sighting.found.findings, *sighting.whole, *nearest}.union(
             *(
                 labels.intersection(index.shortlist(index.find(stimulus, size), size))
@@ -79,7 +80,7 @@ class SightGallery(Gallery):
     ) -> dict[str, Match]:
         """Of the thing that is `named`, if it is there, or else of the one that is being shown."""
         sighting = self.sighting(stimulus)
-        if named and named in self.views and self._evidence(sighting)[named] <= 0:
+        if named and named in self.views and self._evidence(sighting, [named])[named] <= 0:
             sighting = self.look(stimulus, sought=[named], everywhere=True)
         return self._claims(stimulus, sighting, wanted).of_one(named)
 
@@ -102,7 +103,7 @@ class SightGallery(Gallery):
         if self._read_out is None:
             return super().held_out()
         return [
-            HeldOut(label, example.serial, self._evidence(seen))
+            HeldOut(label, example.serial, self._evidence(seen, self.labels))
             for label, example, seen in self._questions(None, strangers=False)
         ]
 
@@ -124,7 +125,7 @@ class SightGallery(Gallery):
 
     def trials(self) -> list[tuple[str, dict[str, ConceptFeatures]]]:
         """Held-out pictures and concepts. What is always there is rightly found in all of them."""
-        if not self.checks_itself or len(self.labels) < 2:
+        if not self.checks_itself:
             return []
         background = self.matchers.index.background
         trials = [
@@ -187,31 +188,41 @@ class SightGallery(Gallery):
         has_pictures = any(x.descriptor for own in self._concepts.values() for x in own.positives)
         return PictureReadOut(self._concepts, self.encoder) if has_pictures else None
 
+    @cached_property
+    def _read_out_with_say(self) -> PictureReadOut | None:
+        """A brain of a few pictures of each thing need not describe a question at all."""
+        if not (own := self._read_out):
+            return None
+        return own if self.matchers.kinds or own.is_practised or own.rejected else None
+
     def look(
         self, sight: Sight, *, sought: Collection[str] = (), everywhere: bool = False
     ) -> Sighting:
         sighting = self.matchers.look(sight, sought=sought, everywhere=everywhere)
-        outputs = self._read_out.read(descriptor_of(sight, self.settings)) if self._read_out else {}
+        read_out = self._read_out_with_say
+        outputs = read_out.read(descriptor_of(sight, self.settings)) if read_out else {}
         return self._joined(sighting, outputs)
 
     def _joined(self, sighting: Sighting, outputs: Mapping[str, Reading]) -> Sighting:
         trust = self._read_out.reliability if self._read_out else 0
         return with_read_out(sighting, outputs, self.matchers.kinds, trust)
 
-    def _evidence(self, sighting: Sighting) -> dict[str, float]:
-        parts = evidence_parts(sighting.features, matcher_tables(self.encoder))
-        return dict(zip(sighting.features, self.strictness.evidence(parts).tolist(), strict=True))
+    def _evidence(self, sighting: Sighting, wanted: Collection[str]) -> dict[str, float]:
+        """Of these, and of all that were found."""
+        wanted = {*wanted, *sighting.found.findings}
+        features = {label: own for label, own in sighting.features.items() if label in wanted}
+        parts = evidence_parts(features, matcher_tables(self.encoder))
+        return dict(zip(features, self.strictness.evidence(parts).tolist(), strict=True))
 
     def _claims(self, sight: Sight, sighting: Sighting, wanted: Collection[str]) -> Claims:
         scene, matches, judged = scene_of(sight), {}, set()
         figure = scene.region(scene.lone_figure, scene.whole) if sighting.whole else WHOLE_PICTURE
-        rejections = (
-            self._read_out.rejections(descriptor_of(sight, self.settings)) if self._read_out else {}
-        )
-        evidence = self._evidence(sighting)
+        read_out = self._read_out_with_say
+        rejections = read_out.rejections(descriptor_of(sight, self.settings)) if read_out else {}
+        evidence = self._evidence(sighting, wanted)
         for label in filter(evidence.__contains__, wanted):
             finding, whole = sighting.found.findings.get(label), sighting.whole.get(label)
-            gap, counter = sighting.gaps.get(label, 1.0), sighting.found.counters.get(label)
+            gap, counter = sighting.gaps.get(label, UNLIKE), sighting.found.counters.get(label)
             match = whole or Match(finding.distance if finding else max(gap, 0.01), 0)
             if finding and counter and is_mirror_image(counter, finding):
                 match = Match(match.distance, 0)

@@ -1,5 +1,7 @@
 """A whole picture as one vector, for the read-out: its edges, textures and colours."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from arrays import FloatArray, unit
@@ -20,9 +22,17 @@ _TUNING = np.column_stack(
     ]
 ).astype(np.float32)
 
+_described: WeakKeyDictionary[Scene, FloatArray] = WeakKeyDictionary()
+
 
 def describe(scene: Scene) -> FloatArray:
     """(SIZE,) scaled so that unrelated pictures lie about 1 apart, each part giving a share."""
+    if scene not in _described:
+        _described[scene] = np.concatenate(_parts(scene))
+    return _described[scene]
+
+
+def _parts(scene: Scene) -> tuple[FloatArray, ...]:
     samples = [scene.pyramid.sample(scene.whole, step * CELLS, step * CELLS) for step in (4, 2, 1)]
     fine = scene.jets(samples[0], step=4, sigma=0.55)
     coarse = scene.jets(samples[1], step=2, sigma=0.8)
@@ -30,13 +40,12 @@ def describe(scene: Scene) -> FloatArray:
         -1, 2, colour.SHADES, colour.HUES // 2, 2
     )
     colours = np.sqrt((shares**2).sum((1, 4))).ravel()
-    parts = (
+    return (
         edges(fine) / 3,
         edges(coarse) / 3,
         colours / 1.7,
         texture(np.vstack([fine, coarse])) / 10,
     )
-    return np.concatenate(parts)
 
 
 def edges(grid: FloatArray) -> FloatArray:

@@ -20,20 +20,25 @@ class Pyramid:
     """A picture at every half octave, so that a sample is neither aliased nor blurred."""
 
     def __init__(self, picture: Picture) -> None:
-        self._levels: list[np.ndarray] = [picture]
-        if min(picture.shape[:2]) > SMALLEST_SIDE:
-            self._levels.append(cv2.resize(picture, None, fx=0.5**0.5, fy=0.5**0.5))
-        while min(self._levels[-1].shape[:2]) > SMALLEST_SIDE:
-            self._levels.append(cv2.resize(self._levels[-2], None, fx=0.5, fy=0.5))
+        self._levels: dict[int, np.ndarray] = {0: picture}
+        self._coarsest = max(0, math.ceil(2 * math.log2(min(picture.shape[:2]) / SMALLEST_SIDE)))
 
     def sample(self, pose: Pose, width: int, height: int) -> Picture:
         """(height, width, 3): the window. Beyond the picture, its edge is repeated."""
         (a, b, _), (c, d, _) = pose.tolist()
         pixels_per_sample = 4 * abs(a * d - b * c) / (width * height)
         level = int(math.log2(max(pixels_per_sample, 1)) + 0.3)
-        level = min(level, len(self._levels) - 1)
+        level = min(level, self._coarsest)
         pose = pose * 0.5 ** (level / 2)
-        return resampled(self._levels[level], pose, width, height, cv2.BORDER_REPLICATE)
+        return resampled(self._level(level), pose, width, height, cv2.BORDER_REPLICATE)
+
+    def _level(self, level: int) -> np.ndarray:
+        """Each is made when it is first needed."""
+        if level not in self._levels:
+            finer = max(level - 2, 0)
+            scale = 0.5 ** ((level - finer) / 2)
+            self._levels[level] = cv2.resize(self._level(finer), None, fx=scale, fy=scale)
+        return self._levels[level]
 
 
 def upright(x: float, y: float, half_width: float, half_height: float) -> Pose:
