@@ -17,7 +17,7 @@ import cv2
 import numpy as np
 
 from config import Settings
-from media.video import MAX_FRAMES, load_video
+from media.video import load_video
 from starter.rooms import draw_scene
 from teaching.sleep.moments import VIDEO_FRAMES
 
@@ -72,7 +72,7 @@ def report(name: str, path: Path) -> None:
     whole = cpu_seconds(partial(decode_every_frame, path))
     lesson, play = (
         cpu_seconds(partial(load_video, path, Settings(), max_frames=most))
-        for most in (MAX_FRAMES, VIDEO_FRAMES)
+        for most in (None, VIDEO_FRAMES)
     )
     print(
         f"{name}: every frame {whole:.1f} s; as a lesson {lesson / whole:.2f} of that; "

@@ -76,10 +76,11 @@ def load_video(
     settings: Settings,
     progress: Progress = no_progress,
     *,
-    max_frames: int = MAX_FRAMES,
+    max_frames: int | None = None,
 ) -> Video:
-    """FRAMES_PER_SECOND frames a second; of a long video, at most `max_frames`, evenly spread.
+    """FRAMES_PER_SECOND frames a second; of a long video, `max_frames`, evenly spread.
 
+    By default it is read as a lesson: MAX_FRAMES, which may be less even if that is much quicker.
     The file may have `max_file_bytes` and last `max_seconds`.
     """
     name, data = display_name(path), read_file(path, max_bytes=settings.max_file_bytes)
@@ -120,11 +121,14 @@ def _read_frames(
     name: str,
     settings: Settings,
     report: Callable[[float], None],
-    max_frames: int,
+    max_frames: int | None,
 ) -> tuple[list[float], list[Picture]]:
     report(0)
     with reopen() as container:
-        plan = plan_frames(_list_packets(container, name, settings), max_frames)
+        codec = _picture_track(container, name).codec_context
+        is_large = max(codec.width, codec.height) >= 3 * settings.img_target_w
+        packets, hurried = _list_packets(container, name, settings), is_large and not max_frames
+    plan = plan_frames(packets, max_frames or MAX_FRAMES, hurried=hurried)
     wanted, kept = list(plan.times.values()), dict[float, Picture]()
     # A stream whose keyframes cannot really be decoded alone has to be decoded whole.
     for decodes_all in False, True:
@@ -132,7 +136,7 @@ def _read_frames(
             track, kept = _picture_track(container, name), {}
             codec = track.codec_context
             # Deblocking is a quarter of H.264's work, and shrinking smooths the blocks as well.
-            if codec.name == "h264" and max(codec.width, codec.height) >= 3 * settings.img_target_w:
+            if codec.name == "h264" and is_large:
                 codec.options = {"skip_loop_filter": "nokey"}
             aspect, passed = float(track.sample_aspect_ratio or 1), 0
             planned = decode_planned(_packets(container, track), codec, plan)

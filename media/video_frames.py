@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 FRAMES_PER_SECOND = 4
+EARLY_SHARE = 0.4  # of the way from one keyframe to the next, which a hurried plan decodes
+GREATEST_SHIFT_SECONDS = 5
 
 
 @dataclass(frozen=True)
@@ -23,8 +25,11 @@ class Plan:
     needed: set[int]  # those, and all since the keyframe before each
 
 
-def plan_frames(packets: list[Packet], max_frames: int) -> Plan:
-    """Evenly spread frames, each replaced by a keyframe where one lies within half an interval."""
+def plan_frames(packets: list[Packet], max_frames: int, *, hurried: bool = False) -> Plan:
+    """Evenly spread frames, each replaced by a keyframe where one lies within half an interval.
+
+    If it is `hurried`, the other frames of a long video are drawn back towards their keyframes.
+    """
     shown, keyframe_of, keyframe = [], [], 0
     for number, packet in enumerate(packets):
         keyframe = number if packet.is_keyframe else keyframe
@@ -42,8 +47,11 @@ def plan_frames(packets: list[Packet], max_frames: int) -> Plan:
     targets = np.arange(times[0], times[-1] + 1e-3, interval)
     if len(targets) > max_frames:
         targets = np.linspace(times[0], times[-1], max_frames)
-        interval = (times[-1] - times[0]) / max(max_frames - 1, 1)
-    places = np.searchsorted(times, targets - 1e-3).clip(max=len(times) - 1)
+        interval = max((times[-1] - times[0]) / max(max_frames - 1, 1), interval)
+    share = max(EARLY_SHARE, 1 / FRAMES_PER_SECOND / interval) if hurried else 1
+    since = targets - times[np.append(0, keys)[np.searchsorted(times[keys], targets, "right")]]
+    earlier = targets - np.minimum((1 - share) * since, GREATEST_SHIFT_SECONDS)
+    places = np.searchsorted(times, earlier - 1e-3).clip(max=len(times) - 1)
     if len(keys):
         nearest = keys[np.abs(times[keys] - targets[:, None]).argmin(1)]
         places = np.where(np.abs(times[nearest] - targets) < interval / 2, nearest, places)

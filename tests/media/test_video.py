@@ -207,6 +207,21 @@ def test_where_keyframes_are_close_enough_nothing_else_is_decoded():
     assert len(video_frames.plan_frames(packets, 60).needed) == 60
 
 
+@pytest.mark.parametrize(("group", "decoded"), [(250, 0.4), (3600, 1)])
+def test_a_hurried_plan_decodes_less_and_still_covers_the_video(group, decoded):
+    packets = [video_frames.Packet(number / 30, number % group == 0) for number in range(3600)]
+    plan = video_frames.plan_frames(packets, 60, hurried=True)
+    assert len(plan.times) == 60
+    assert len(plan.needed) <= decoded * len(packets)
+    assert np.diff([0, *plan.times.values(), 120]).max() < 8
+
+
+def test_a_short_video_is_never_hurried():
+    packets = [video_frames.Packet(number / 30, number % 250 == 0) for number in range(420)]
+    hurried, even = (video_frames.plan_frames(packets, 60, hurried=x) for x in (True, False))
+    assert hurried == even
+
+
 def test_a_clock_that_starts_late_is_not_a_long_video(tmp_path):
     video = load_video(encode(tmp_path / "a.mkv", clock(20), start=600), Settings())
     assert video.times == pytest.approx(np.arange(8) / 4, abs=0.11)
