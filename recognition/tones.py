@@ -27,7 +27,7 @@ ALIKE = (3.6, 5.2)  # distances between spectra at which words are surely and no
 OTHER_TONE = (0.2, 0.45)  # between contours: the same tone, and surely another
 SURE_TWIN = (0.8, 1.0)
 TONAL = (0.35, 0.8)  # the share of words with a twin: by chance, and in a language of tones
-PITCH_FRAMES = 32
+PITCH_FRAMES = 24
 
 _descriptions: WeakKeyDictionary[Word, tuple[FloatArray, FloatArray]] = WeakKeyDictionary()
 

@@ -109,7 +109,8 @@ class WordIndex(PrototypeIndex):
     def _vocabulary(self) -> Vocabulary:
         sketches, starts = self._index
         own = np.split(sketches, starts[1:])
-        return Vocabulary(self.labels, self.traces, self.words, own, self.encoder.calibration)
+        averages, calibration = self._averages.frames.features, self.encoder.calibration
+        return Vocabulary(self.labels, self.traces, self.words, own, averages, calibration)
 
 
 class WordGallery(Gallery):

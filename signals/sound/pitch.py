@@ -5,7 +5,6 @@ librosa's yin gives no voicing, and its pyin would take many times as long as th
 
 import numpy as np
 import soxr
-from numpy.lib.stride_tricks import sliding_window_view
 
 from arrays import EPSILON, FloatArray, decibels, unit
 from signals.compiled import compiled
@@ -27,10 +26,11 @@ _PERIODIC = (0.35, 0.7)  # correlations at which voicing is 0 and 1
 _AUDIBLE_DB = (-32, -22)  # and levels below the loudest frame, where a mains hum may lie
 _SURE = 0.8  # of the greatest voicing
 _CONTOUR_POINTS = 12
-_CONTOUR_SEMITONES = 5  # farther from the median is creak, or an error of an octave
+_STRAY_SEMITONES = 9  # farther from the median is creak, hum, or an error of an octave
 _LEVEL_SEMITONES = 1.2  # a contour that moves by less than this is level
 
 _HANN = np.hanning(_WINDOW).astype(np.float32)
+_MARGIN = np.zeros(_WINDOW // 2, np.float32)
 _TAPER = np.correlate(_HANN, _HANN, "full")[_WINDOW - 1 :][:_LAGS]
 _HZ = np.fft.rfftfreq(_N_FFT, 1 / _RATE).astype(np.float32)
 _PASSBAND = _HZ**4 / (_HZ**4 + _HUM_HZ**4) / (1 + (_HZ / _HARMONIC_BAND_HZ) ** 2)
@@ -60,11 +60,14 @@ def pitch_contour(pitch_hz: FloatArray, voicing: FloatArray) -> FloatArray:
 
     It is the same for a high and a low voice, and much the same for a wide and a narrow range.
     """
-    weights = voicing**2 + 1e-6
+    semitones, weights = 12 * np.log2(pitch_hz), voicing**2 + 1e-6
+    order = np.argsort(semitones)
+    median = semitones[order[weights[order].cumsum().searchsorted(weights.sum() / 2)]]
+    is_voice = np.abs(semitones - median) < _STRAY_SEMITONES
+    semitones, weights = semitones[is_voice], weights[is_voice]
     places = (weights.cumsum() - weights / 2) / weights.sum()
     wanted = (np.arange(_CONTOUR_POINTS) + 0.5) / _CONTOUR_POINTS
-    semitones = np.interp(wanted, places, 12 * np.log2(pitch_hz))
-    shape = (semitones - np.median(semitones)).clip(-_CONTOUR_SEMITONES, _CONTOUR_SEMITONES)
+    shape = np.interp(wanted, places, semitones)
     return unit(np.append(shape - shape.mean(), _LEVEL_SEMITONES * _CONTOUR_POINTS**0.5))
 
 
@@ -75,9 +78,9 @@ def _autocorrelation(
     start = max(0, int((times[0] - _WINDOW / _RATE) * sample_rate))
     stop = int((times[-1] + _WINDOW / _RATE) * sample_rate)
     part = soxr.resample(samples[start:stop].astype(np.float32), sample_rate, _RATE, "LQ")
-    windows = sliding_window_view(np.pad(part, _WINDOW // 2), _WINDOW)
-    places = np.round((times - start / sample_rate) * _RATE).astype(int)
-    power = np.abs(np.fft.rfft(windows[places.clip(0, len(windows) - 1)] * _HANN, _N_FFT)) ** 2
+    padded = np.concatenate([_MARGIN, part, _MARGIN])
+    places = np.round((times - start / sample_rate) * _RATE).astype(int).clip(0, len(part))
+    power = np.abs(np.fft.rfft(padded[places[:, None] + np.arange(_WINDOW)] * _HANN, _N_FFT)) ** 2
     raw = np.fft.irfft(power * _PASSBAND)[:, :_LAGS]
     return raw / (raw[:, :1] + EPSILON) * (_TAPER[0] / _TAPER), raw[:, 0].copy()
 

@@ -59,3 +59,9 @@ def test_a_pitch_that_falls_more_than_an_octave_is_followed():
     pitch_hz, _ = track_pitch(samples, RATE, 1 / 3 + 0.45 * np.linspace(0.05, 0.95, 19))
     semitones = np.interp(np.linspace(0.05, 0.95, 19), (0, 0.5, 1), TONES["falling"])
     assert pitch_hz == pytest.approx(260 * 2 ** (semitones / 12), rel=0.06)
+
+
+def test_a_hum_before_the_word_is_no_part_of_its_contour():
+    pitch_hz = 220 * 2 ** (np.linspace(-2, 5, 20) / 12)
+    with_hum = pitch_contour(np.append(np.full(6, 100.0), pitch_hz), np.ones(26))
+    assert with_hum == pytest.approx(pitch_contour(pitch_hz, np.ones(20)))
