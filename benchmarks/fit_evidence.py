@@ -13,7 +13,7 @@ from arrays import FloatArray
 from benchmarks.evidence_trials import Asked, Record
 from benchmarks.scoring import measures
 from recognition.sight_evidence import MATCHERS, accounts, evidence_parts
-from recognition.strictness import Parts, crowding, fit_strictness, fit_trust, levels
+from recognition.strictness import Parts, crowding, fit_strictness, fit_trust, levels, shift
 from senses.vision.search import APPEARANCE
 
 Weights = dict[str, dict[str, float]]  # by matcher, then by feature
@@ -22,8 +22,10 @@ USUAL_QUESTIONS = 200
 # The share of strangers that may be named, for the tasks whose threshold has features of its own.
 LIMITS = {"kinds": 0.06, "kinds_from_few": 0.18, "several": 0.06}
 ROUNDS, COSTS = 4, (0.2, 3)  # in which those strangers' cost is adjusted, and its bounds
+USUAL_COST = 1.4  # of the other tasks' strangers: a false name is worse than "I don't know"
 RANKING = 1.0  # the weight of putting the right concept first, however sure that is
 RIDGE = 0.006
+FIRST_GUESS = {"scale": 1.0, "margin": 0.3, "clearance": 2.0}  # of the self-check's table
 SLIPS = 0.01  # the share of questions that no weights could get right
 
 
@@ -114,18 +116,20 @@ def _fit_self_check(
         for own in [levels(trials, trust)]
         for each in asked
     ]
-    most, names = max(len(each) for each, _, _ in rows), list(rows[0][1])
+    most = max(len(each) for each, _, _ in rows)
     evidence = np.array([np.pad(x, (0, most - len(x)), constant_values=-1e3) for x, _, _ in rows])
-    found = np.array([list(own.values()) for _, own, _ in rows])
+    found = {name: np.array([own[name] for _, own, _ in rows]) for name in rows[0][1]}
+    start = dict.fromkeys(found, 0.0) | FIRST_GUESS
     prior, truth = np.array([crowding(len(x)) for x, _, _ in rows]), [x for _, _, x in rows]
 
     def loss(values: FloatArray) -> float:
-        logits = values[0] * evidence + (found @ values[1:] + prior)[:, None]
+        table = dict(zip(start, values, strict=True))
+        logits = table["scale"] * evidence + (shift(found, table) + prior)[:, None]
         chances = softmax(np.pad(logits, ((0, 0), (0, 1))), axis=1)  # the last is "unknown"
         return -shares @ np.log(chances[range(len(rows)), truth] + SLIPS)
 
-    values = minimize(loss, np.eye(1 + len(names))[0], method="L-BFGS-B").x.round(2).tolist()
-    return dict(zip(["scale", *names], values, strict=True))
+    values = minimize(loss, list(start.values()), method="L-BFGS-B").x.round(2).tolist()
+    return dict(zip(start, values, strict=True))
 
 
 def scores(records: Sequence[Record], weights: Weights) -> dict[str, dict[str, float]]:
@@ -156,4 +160,4 @@ def _shares(questions: Sequence[Asked], costs: Mapping[str, float]) -> FloatArra
     keys = [(each.task, each.label in each.features) for each in questions]
     sizes, totals = Counter(keys), Counter(each.task for each in questions)
     shares = [math.sqrt(totals[x] / USUAL_QUESTIONS) / sizes[x, known] for x, known in keys]
-    return np.multiply(shares, [1 if known else costs.get(x, 1) for x, known in keys])
+    return np.multiply(shares, [1 if known else costs.get(x, USUAL_COST) for x, known in keys])

@@ -49,11 +49,12 @@ _FORMATS = (
     Format("AAC", "sound", rb"\xff[\xf0\xf1\xf8\xf9]"),
     Format("MP3", "sound", rb"ID3[\2-\4]|\xff[\xe2\xe3\xf2\xf3\xfa\xfb]"),
 )
+_PATTERNS = [(each, re.compile(each.signature, re.DOTALL)) for each in _FORMATS]
 
 
 def sniff(data: bytes) -> Format | None:
     """The format that `data` starts as, if it is one that BabyAI reads."""
-    return next((each for each in _FORMATS if re.match(each.signature, data, re.DOTALL)), None)
+    return next((each for each, pattern in _PATTERNS if pattern.match(data)), None)
 
 
 def require_format(data: bytes, kind: Kind, name: str) -> Format:

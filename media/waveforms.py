@@ -1,9 +1,11 @@
 """Undoing what recording equipment does to a waveform: spare channels, an offset, clipping."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from arrays import BoolArray, FloatArray
+from arrays import BoolArray, FloatArray, IntArray
 
 LIVE_CHANNEL_POWER = 0.1  # of the strongest channel; a weaker one would add mostly noise
 STILL_SECONDS = 0.02  # no voice holds one value this long, even when clipped
@@ -59,12 +61,23 @@ def _baseline(samples: FloatArray, rate: int) -> FloatArray:
     hop = round(OFFSET_WINDOW_SECONDS * rate / 2)
     if len(samples) < 2 * hop:
         return samples.mean(keepdims=True)
+    blocks = samples[: len(samples) // hop * hop].reshape(-1, hop)
+    rising, falling = _hann_halves(hop)
+    means = blocks[:-1] @ rising + blocks[1:] @ falling
+    medians = np.sort(means[_neighbours(len(means))])[:, OFFSET_MEDIAN_WINDOWS // 2]
+    return np.interp(np.arange(len(samples)), hop * np.arange(1, len(means) + 1), medians)
+
+
+@lru_cache(maxsize=8)
+def _hann_halves(hop: int) -> FloatArray:
     window = np.hanning(2 * hop).astype(np.float32)
-    means = sliding_window_view(samples, 2 * hop)[::hop] @ (window / window.sum())
-    middle = OFFSET_MEDIAN_WINDOWS // 2
-    neighbours = sliding_window_view(np.pad(means, middle, "reflect"), OFFSET_MEDIAN_WINDOWS)
-    centres = hop * np.arange(1, len(means) + 1)
-    return np.interp(np.arange(len(samples)), centres, np.sort(neighbours)[:, middle])
+    return (window / window.sum()).reshape(2, hop)
+
+
+@lru_cache(maxsize=256)
+def _neighbours(count: int) -> IntArray:
+    mirrored = np.pad(np.arange(count), OFFSET_MEDIAN_WINDOWS // 2, "reflect")
+    return sliding_window_view(mirrored, OFFSET_MEDIAN_WINDOWS)
 
 
 def _count_at_ceiling(samples: FloatArray, rate: int) -> int:
@@ -91,4 +104,5 @@ def _count_at_ceiling(samples: FloatArray, rate: int) -> int:
 
 def _runs(flags: BoolArray) -> np.ndarray:
     """(runs, 2): where each run of True starts and stops."""
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+    padded = np.concatenate([[False], flags, [False]])
+    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)

@@ -135,7 +135,10 @@ class Recogniser:
             **vars(opinion),
             threshold=settings.tau_threshold,
             temperature=settings.temp_softmax,
-            by_sense={s: decide(self._logits({s: own}), settings) for s, own in matches.items()},
+            by_sense={
+                sense: decide(self._logits({sense: own}), settings) if len(matches) > 1 else opinion
+                for sense, own in matches.items()
+            },
             logits=logits,
             distances={s: {k: m.distance for k, m in own.items()} for s, own in matches.items()},
             notes=self._notes(stimuli),
