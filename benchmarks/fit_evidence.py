@@ -26,6 +26,7 @@ USUAL_COST = 1.4  # of the other tasks' strangers: a false name is worse than "I
 RANKING = 1.0  # the weight of putting the right concept first, however sure that is
 RIDGE = 0.006
 FIRST_GUESS = {"scale": 1.0, "margin": 0.3, "clearance": 2.0}  # of the self-check's table
+FIRST_SLOPES = 0.0, -0.3, -0.6  # and of its levels' weights, since that fit has local optima
 SLIPS = 0.01  # the share of questions that no weights could get right
 
 
@@ -119,17 +120,18 @@ def _fit_self_check(
     most = max(len(each) for each, _, _ in rows)
     evidence = np.array([np.pad(x, (0, most - len(x)), constant_values=-1e3) for x, _, _ in rows])
     found = {name: np.array([own[name] for _, own, _ in rows]) for name in rows[0][1]}
-    start = dict.fromkeys(found, 0.0) | FIRST_GUESS
+    names = [*found, *FIRST_GUESS]
     prior, truth = np.array([crowding(len(x)) for x, _, _ in rows]), [x for _, _, x in rows]
 
     def loss(values: FloatArray) -> float:
-        table = dict(zip(start, values, strict=True))
+        table = dict(zip(names, values, strict=True))
         logits = table["scale"] * evidence + (shift(found, table) + prior)[:, None]
         chances = softmax(np.pad(logits, ((0, 0), (0, 1))), axis=1)  # the last is "unknown"
         return -shares @ np.log(chances[range(len(rows)), truth] + SLIPS)
 
-    values = minimize(loss, list(start.values()), method="L-BFGS-B").x.round(2).tolist()
-    return dict(zip(start, values, strict=True))
+    starts = [[x * name.endswith("_level") for name in found] for x in FIRST_SLOPES]
+    fits = [minimize(loss, [*x, *FIRST_GUESS.values()], method="L-BFGS-B") for x in starts]
+    return dict(zip(names, min(fits, key=lambda fit: fit.fun).x.round(2).tolist(), strict=True))
 
 
 def scores(records: Sequence[Record], weights: Weights) -> dict[str, dict[str, float]]:

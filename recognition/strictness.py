@@ -21,8 +21,8 @@ GAINS, GAIN_SPREAD = (0.0, 3.0), 0.15  # the bounds of a gain, and its prior sta
 SLOPE_SPREAD, LEAST_KNOWN = 2.5, 4  # the same for a tolerance, and the trials that one takes
 MOST_TRIALS = 24  # more count for no more, since they share their examples
 SLIPS = 0.02  # the share of trials that nothing could get right, such as mislabelled examples
-EVIDENCE = (-6.0, 20.0)  # beyond these, a trial's evidence says no more
-HIGH_STRANGERS = 80  # a percentile
+EVIDENCE = (-6.0, 16.0)  # beyond these, a trial's evidence says no more
+HIGH = 0.84  # standard deviations: the 80th percentile, but steadier among few strangers
 STRICTEST = -4.0  # no threshold parts twins, and one that tried would silence the other concepts
 LAXEST = 1.5  # a stranger may be more like a concept than any of the other concepts is
 PRIOR_TRIALS = 2  # what the shipped threshold is worth
@@ -141,14 +141,13 @@ def levels(trials: Sequence[Parts], unshifted: Strictness) -> dict[str, float]:
     scores = [(unshifted.evidence(x) + crowding(len(x.evidence)), x.truth) for x in trials]
     strangers = np.clip([each.max() for each, truth in scores if truth < 0], *EVIDENCE)
     known = np.clip([each[truth] for each, truth in scores if truth >= 0], *EVIDENCE)
-    high = float(np.percentile(strangers, HIGH_STRANGERS)) if len(strangers) else 0
-    enough = len(strangers) / (len(strangers) + PRIOR_TRIALS)
+    enough, sure = (len(each) / (len(each) + PRIOR_TRIALS) for each in (strangers, known))
     return {
         "bias": 1.0,
         "strangers": enough,
-        "stranger_level": enough * high,
-        "known": len(known) / (len(known) + PRIOR_TRIALS),
-        "known_level": float(known.sum()) / (len(known) + PRIOR_TRIALS),
+        "stranger_level": enough and enough * float(strangers.mean() + HIGH * strangers.std()),
+        "known": sure,
+        "known_level": sure and sure * float(known.mean()),
     }
 
 
