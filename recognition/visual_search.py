@@ -67,12 +67,16 @@ class SightGallery(Gallery):
 
     def shortlist(self, stimulus: Sight) -> set[str]:
         size, sighting = self.settings.shortlist, self.sighting(stimulus)
-        nearest = sorted(sighting.features, key=lambda x: sighting.gaps.get(x, UNLIKE))[:size]
-        return {*sighting.found.findings, *sighting.whole, *nearest}.union(
+        judged = {*sighting.found.findings, *sighting.whole}
+        nearest = sorted(
+            sighting.features, key=lambda x: (sighting.gaps.get(x, 0), x not in judged)
+        )
+        return judged.union(
+            nearest[:size],
             *(
                 labels.intersection(index.shortlist(index.find(stimulus, size), size))
                 for index, labels in self._by_prototypes_alone(stimulus)
-            )
+            ),
         )
 
     def weigh(
