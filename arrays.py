@@ -1,9 +1,11 @@
 """Array types and the few operations on them that every layer shares."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 FloatArray = NDArray[np.floating[Any]]
@@ -40,3 +42,13 @@ def decibels(amplitude: FloatArray | float) -> FloatArray:
 
 def shuffled(items: Sequence[T], rng: np.random.Generator) -> list[T]:
     return [items[index] for index in rng.permutation(len(items))]
+
+
+def neighbourhoods(values: FloatArray, width: int) -> FloatArray:
+    """(values, width) windows, each centred on one value, and mirrored at the ends."""
+    return values[_neighbours(len(values), width)]
+
+
+@lru_cache(maxsize=256)
+def _neighbours(count: int, width: int) -> IntArray:
+    return sliding_window_view(np.pad(np.arange(count), width // 2, mode="reflect"), width)

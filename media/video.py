@@ -80,8 +80,8 @@ def load_video(
 ) -> Video:
     """FRAMES_PER_SECOND frames a second; of a long video, `max_frames`, evenly spread.
 
-    By default it is read as a lesson: MAX_FRAMES, which may be less even if that is much quicker.
-    The file may have `max_file_bytes` and last `max_seconds`.
+    By default it is read as a lesson, whose MAX_FRAMES are spread less evenly where that saves much
+    decoding. The file may have `max_file_bytes` and last `max_seconds`.
     """
     name, data = display_name(path), read_file(path, max_bytes=settings.max_file_bytes)
     demuxer = _demuxer(data, name)

@@ -3,9 +3,8 @@
 from functools import lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from arrays import BoolArray, FloatArray, IntArray
+from arrays import BoolArray, FloatArray, neighbourhoods
 
 LIVE_CHANNEL_POWER = 0.1  # of the strongest channel; a weaker one would add mostly noise
 STILL_SECONDS = 0.02  # no voice holds one value this long, even when clipped
@@ -64,7 +63,7 @@ def _baseline(samples: FloatArray, rate: int) -> FloatArray:
     blocks = samples[: len(samples) // hop * hop].reshape(-1, hop)
     rising, falling = _hann_halves(hop)
     means = blocks[:-1] @ rising + blocks[1:] @ falling
-    medians = np.sort(means[_neighbours(len(means))])[:, OFFSET_MEDIAN_WINDOWS // 2]
+    medians = np.sort(neighbourhoods(means, OFFSET_MEDIAN_WINDOWS))[:, OFFSET_MEDIAN_WINDOWS // 2]
     return np.interp(np.arange(len(samples)), hop * np.arange(1, len(means) + 1), medians)
 
 
@@ -72,12 +71,6 @@ def _baseline(samples: FloatArray, rate: int) -> FloatArray:
 def _hann_halves(hop: int) -> FloatArray:
     window = np.hanning(2 * hop).astype(np.float32)
     return (window / window.sum()).reshape(2, hop)
-
-
-@lru_cache(maxsize=256)
-def _neighbours(count: int) -> IntArray:
-    mirrored = np.pad(np.arange(count), OFFSET_MEDIAN_WINDOWS // 2, "reflect")
-    return sliding_window_view(mirrored, OFFSET_MEDIAN_WINDOWS)
 
 
 def _count_at_ceiling(samples: FloatArray, rate: int) -> int:

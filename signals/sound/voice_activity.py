@@ -3,12 +3,9 @@
 Nothing here assumes that a recording is mostly silence: a trimmed word has no background at all.
 """
 
-from functools import lru_cache
-
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from arrays import BoolArray, FloatArray, IntArray
+from arrays import BoolArray, FloatArray, neighbourhoods
 
 LAYERS = 3  # of quiet around a word: padding, a noise gate's hush, and the room
 BACKGROUND_SECONDS = 0.28  # of even, quiet frames, before they count as a background
@@ -70,7 +67,7 @@ def _background(power: FloatArray, level: FloatArray, hop_seconds: float) -> Flo
         even = quiet & (level > usual - 1.5 * EVEN_DB)
         pauses = [x for x in _runs(even, bridge=0) if min(x.start, len(level) - x.stop) <= edge]
         if _is_background(pauses, power, level, hop_seconds):
-            noise = np.sqrt(_windows(power[even].mean(0), 5).mean(1))
+            noise = np.sqrt(neighbourhoods(power[even].mean(0), 5).mean(1))
         before, after = quiet.argmin(), quiet[::-1].argmin()
         if (before + after) * hop_seconds < PADDING_SECONDS:
             break
@@ -133,7 +130,7 @@ def _is_steady_noise(power: FloatArray, level: FloatArray, hop_seconds: float) -
     if (high - low)[high > high.max() - RANGE_DB].max() >= CHANGING_DB:
         return False
     spectrum = power.mean(0)
-    stands_out = spectrum > np.median(_windows(spectrum, 15), axis=1) * _ratio(TONE_DB)
+    stands_out = spectrum > np.median(neighbourhoods(spectrum, 15), axis=1) * _ratio(TONE_DB)
     return bool(spectrum[stands_out].sum() < 0.2 * spectrum.sum())
 
 
@@ -144,17 +141,7 @@ def _level(power: FloatArray, hop_seconds: float) -> FloatArray:
 def _without_clicks(energy: FloatArray, hop_seconds: float) -> FloatArray:
     """A running median, which a click is too short to move."""
     half = round(0.7 * CLICK_SECONDS / hop_seconds)
-    return np.sort(_windows(energy, 2 * half + 1), axis=1)[:, half]
-
-
-def _windows(values: FloatArray, width: int) -> FloatArray:
-    """(values, width) neighbourhoods, mirrored at the ends."""
-    return values[_neighbours(len(values), width)]
-
-
-@lru_cache(maxsize=256)
-def _neighbours(count: int, width: int) -> IntArray:
-    return sliding_window_view(np.pad(np.arange(count), width // 2, mode="reflect"), width)
+    return np.sort(neighbourhoods(energy, 2 * half + 1), axis=1)[:, half]
 
 
 def _runs(active: BoolArray, *, bridge: int) -> list[slice]:

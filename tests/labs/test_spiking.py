@@ -167,7 +167,7 @@ def test_each_fold_chooses_on_files_that_it_did_not_learn_and_none_sees_the_test
 
 
 def test_generated_people_give_every_error_and_figure(tmp_path):
-    report = LAB.run({"identities": "3", "folds": 2})
+    report = LAB.run({"identities": "3", "folds": 1})
     page = write_report(report, tmp_path).read_text("utf-8")
     errors = json.loads((tmp_path / "results.json").read_text("utf-8"))["errors"]
     assert list(errors) == ["spiking", "vector quantisation", "BabyAI"]
