@@ -183,19 +183,19 @@ def fit(asked: Mapping[Condition, list[Question]]) -> Weights:
 
     def loss(weights: FloatArray, counts: FloatArray) -> tuple[float, FloatArray]:
         within, own, other = chances(weights)
-        cost, to_own, to_other = 0.0, np.zeros(len(every)), np.zeros(len(every))
+        cost, (to_own, to_other) = 0.0, np.zeros((2, len(every)))
         for count, unknown in (counts, 1), (RANKING * shares * known, 0):
             total = unknown + own + other
             correct = np.where(known, own, unknown) / total
             pull = count * correct / (correct + SLIPS)
-            cost -= count @ np.log(correct + SLIPS)
+            cost -= float(count @ np.log(correct + SLIPS))
             to_own += pull * (own / total - known)
             to_other += pull * other / total
         slopes = np.where(right, to_own[owner], to_other[owner])
         pairs = weights.reshape(-1, 2)
         shrink = SHRINKAGE * pairs / 2 + TALK_SHRINKAGE * (pairs - pairs[:, ::-1])
-        cost += shrink.ravel() @ weights / 2
-        return float(cost), (slopes * within).astype(np.float32) @ design + shrink.ravel()
+        cost += float(shrink.ravel() @ weights) / 2
+        return cost, (slopes * within).astype(np.float32) @ design + shrink.ravel()
 
     weights = np.repeat([4.0 * (name == "nearness") for name in FEATURES], 2)
     limits, strangers = np.array([x.limit for x in asked]), np.ones(len(asked))

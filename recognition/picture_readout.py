@@ -145,7 +145,7 @@ class PictureReadOut:
     ) -> dict[str, Reading]:
         """A concept's spread is half its own, and half the mean of them all."""
         usual = np.nanmean(spreads) if np.isfinite(spreads).any() else np.log(USUAL_GAP + LEAST_GAP)
-        spreads = (np.nan_to_num(spreads, nan=usual) + usual) / 2
+        spreads = (np.nan_to_num(spreads, nan=float(usual)) + usual) / 2
         practices = [max(0, 1 - FEW / len(own)) for own in self._members]
         starts = [own[0] for own in self._members]
         nearest = np.minimum.reduceat(gaps[self.owners >= 0], starts)

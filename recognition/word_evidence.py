@@ -36,8 +36,6 @@ FEATURES = (
     "spread",  # how much the concept's takes vary
     "crowd_spread",
     "few_takes",
-    "few_nearness",  # with few takes there is no spread to go by, so these two count otherwise
-    "few_rivals",
     "length",  # of the concept's word
     "length_nearness",  # a long word is seldom near by chance
     "pace",  # how much longer or shorter it is than that
@@ -101,8 +99,7 @@ class Vocabulary:
         others = np.where(concepts[:, None] == concepts, np.inf, logs + TWIN_HANDICAP * twins)
         rivals = np.sort(others)[:, :RIVALS]
         exists = np.isfinite(rivals)
-        crowd, apart = exists.sum(1) / RIVALS, rivals.sum(1, where=exists) / RIVALS
-        spread, few = self._spread[chosen], self._few[chosen]
+        crowd, spread = exists.sum(1) / RIVALS, self._spread[chosen]
         length = np.log(self._durations[chosen] / USUAL_SECONDS).clip(-1, 1)
         talk = seconds_of_other_talk(word.heard)
         in_place = -np.log(scan.costs_at(word.heard.span)[chosen] / USUAL_COST) if scan else 0
@@ -112,7 +109,7 @@ class Vocabulary:
             "twin_nearness": logs - with_twins @ logs,
             "tone": self._tones.mismatch(word.heard, chosen),
             "read_out": self._read_out.predict(self._likeness(sketch))[concepts],
-            "rivals": apart,
+            "rivals": rivals.sum(1, where=exists) / RIVALS,
             "unexplained": with_twins @ self._unexplained(word, chosen),
             "crowd_nearness": -logs * crowd,
             "in_place": in_place,
@@ -120,9 +117,7 @@ class Vocabulary:
             "chance": np.log(scan.chance[chosen] / USUAL_COST) if scan else 0,
             "spread": spread,
             "crowd_spread": spread * crowd,
-            "few_takes": few,
-            "few_nearness": -logs * few,
-            "few_rivals": apart * few,
+            "few_takes": self._few[chosen],
             "length": length,
             "length_nearness": -logs * length,
             "pace": np.abs(np.log(word.heard.duration / self._durations[chosen])),

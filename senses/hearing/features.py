@@ -25,7 +25,8 @@ LIFTER = np.array([0.4, *np.arange(1, CEPSTRA) ** 0.35], np.float32)
 MEAN_REMOVED = np.array([1, 0.7, 0.7, *[0.4] * (CEPSTRA - 3)], np.float32)[:, None]
 SLOPE_SHARE = 0.5  # of a frame's similarity
 STILLNESS = 0.3  # a constant feature, so that featureless frames resemble each other
-LEAST_CHANGE = 2.0  # a frame counts by this plus how fast the spectrum moves,
+CHANGE = 0.6  # an exponent: a frame counts for more where the spectrum moves,
+LEAST_CHANGE = 0.6
 EDGE_SHARE = 0.1  # and for less this near the word's ends, which blend with its neighbours
 
 STREAM_SECONDS = 0.02  # a frame of running speech
@@ -61,7 +62,7 @@ def word_frames(power: FloatArray, noise: FloatArray | float = 0.0) -> Frames:
     outline = _outline(power, noise)
     outline -= MEAN_REMOVED * outline.mean(0)
     features, change = _with_slopes(outline)
-    weights = (change + np.float32(LEAST_CHANGE)) * _taper(len(power))
+    weights = (change + np.float32(LEAST_CHANGE)) ** np.float32(CHANGE) * _taper(len(power))
     return Frames(features, weights / weights.mean(0))
 
 
