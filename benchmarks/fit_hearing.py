@@ -106,7 +106,6 @@ SCORED_SEEDS = (0, 1, 2)
 SEED = 77  # of the fit
 OVERHEARD_SENTENCES = 50
 SLIPS = 0.02  # the share of questions that nothing could get right, such as badly cut words
-RANKING = 3.0  # the weight of putting the right word first, however sure that is
 SHARPNESS = 2.0  # of the soft maximum over stretches
 SHRINKAGE = 2e-5  # of the weights
 TALK_SHRINKAGE = 4e-5  # and of what talk adds to them
@@ -183,19 +182,16 @@ def fit(asked: Mapping[Condition, list[Question]]) -> Weights:
 
     def loss(weights: FloatArray, counts: FloatArray) -> tuple[float, FloatArray]:
         within, own, other = chances(weights)
-        cost, (to_own, to_other) = 0.0, np.zeros((2, len(every)))
-        for count, unknown in (counts, 1), (RANKING * shares * known, 0):
-            total = unknown + own + other
-            correct = np.where(known, own, unknown) / total
-            pull = count * correct / (correct + SLIPS)
-            cost -= float(count @ np.log(correct + SLIPS))
-            to_own += pull * (own / total - known)
-            to_other += pull * other / total
-        slopes = np.where(right, to_own[owner], to_other[owner])
+        total = 1 + own + other
+        correct = np.where(known, own, 1) / total
+        pull = counts * correct / (correct + SLIPS)
+        slopes = np.where(
+            right, (pull * (own / total - known))[owner], (pull * other / total)[owner]
+        )
         pairs = weights.reshape(-1, 2)
         shrink = SHRINKAGE * pairs / 2 + TALK_SHRINKAGE * (pairs - pairs[:, ::-1])
-        cost += float(shrink.ravel() @ weights) / 2
-        return cost, (slopes * within).astype(np.float32) @ design + shrink.ravel()
+        cost = shrink.ravel() @ weights / 2 - counts @ np.log(correct + SLIPS)
+        return float(cost), (slopes * within).astype(np.float32) @ design + shrink.ravel()
 
     weights = np.repeat([4.0 * (name == "nearness") for name in FEATURES], 2)
     limits, strangers = np.array([x.limit for x in asked]), np.ones(len(asked))

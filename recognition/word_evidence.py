@@ -28,7 +28,6 @@ FEATURES = (
     "tone",  # how much better another tone's contour fits
     "read_out",  # the concept's output
     "rivals",  # its distance from the nearest other concepts
-    "unexplained",  # how much better other words' sounds fit its frames than the concept's do
     "crowd_nearness",  # nearness, as far as there are such rivals
     "in_place",  # nearness to the stretch as it lies in the recording, with its ends left open
     "length_in_place",
@@ -50,7 +49,6 @@ TWIN_HANDICAP = 0.4  # as a rival
 USUAL_SECONDS = 0.45
 USUAL_COST = 0.4  # of a frame in the scan
 CLEAR_DB = 30
-FULL = 5  # it brings a difference of cosines to the size of the other features
 KERNEL_SHARPNESS = 2.0  # the read-out's likeness is exp(this × (cosine of sketches - 1))
 READ_OUT_DECAY = 0.2
 MOST_READ_OUT = 800  # codes; a larger brain trains it on the averages, or each lesson would wait
@@ -65,14 +63,9 @@ class Vocabulary:
         traces: Sequence[Trace],
         words: Sequence[Word | None],
         sketches: Sequence[FloatArray],
-        averages: FloatArray,
         calibration: Calibration,
     ) -> None:
-        """`sketches` are each trace's (codes, features): of its average, and then of its views.
-
-        `averages` are (frames, features, traces).
-        """
-        self._averages = np.ascontiguousarray(averages.transpose(2, 0, 1))
+        """`sketches` are each trace's (codes, features): of its average, and then of its views."""
         self._stranger = calibration.stranger
         self._concepts = np.unique(labels, return_inverse=True)[1]
         self._tones = Tones(words)
@@ -95,7 +88,6 @@ class Vocabulary:
         """(chosen traces, FEATURES, 2): evidence is the sum of these times the weights."""
         logs, concepts = np.log(distances / self._stranger), self._concepts[chosen]
         twins = self._tones.twins[chosen[:, None], chosen]
-        with_twins = (np.eye(len(twins)) + twins) / (1 + twins.sum(1, keepdims=True))
         others = np.where(concepts[:, None] == concepts, np.inf, logs + TWIN_HANDICAP * twins)
         rivals = np.sort(others)[:, :RIVALS]
         exists = np.isfinite(rivals)
@@ -106,11 +98,10 @@ class Vocabulary:
         columns = {
             "bias": 1,
             "nearness": -logs,
-            "twin_nearness": logs - with_twins @ logs,
+            "twin_nearness": logs - (logs + twins @ logs) / (1 + twins.sum(1)),
             "tone": self._tones.mismatch(word.heard, chosen),
             "read_out": self._read_out.predict(self._likeness(sketch))[concepts],
             "rivals": rivals.sum(1, where=exists) / RIVALS,
-            "unexplained": with_twins @ self._unexplained(word, chosen),
             "crowd_nearness": -logs * crowd,
             "in_place": in_place,
             "length_in_place": in_place * length,
@@ -128,16 +119,6 @@ class Vocabulary:
         for at, name in enumerate(FEATURES):
             table[:, at, 0] = columns[name]
         return table * (1 - in_talk, in_talk)
-
-    def _unexplained(self, word: HeardWord, chosen: IntArray) -> FloatArray:
-        """(chosen,) how far each one's nearest frames fall behind the nearest of them all.
-
-        Those are a filler model (Rose and Paul 1990), made of the brain's own words. The mean is
-        of squares, since one foreign sound makes another word.
-        """
-        frames, weights = (each[..., 0] for each in word.readings.frames)
-        likeness = (self._averages[chosen] @ frames.T).max(1)
-        return FULL * np.sqrt((likeness.max(0) - likeness) ** 2 @ weights / len(weights))
 
     @cached_property
     def _read_out(self) -> ReadOut:

@@ -109,8 +109,7 @@ class WordIndex(PrototypeIndex):
     def _vocabulary(self) -> Vocabulary:
         sketches, starts = self._index
         own = np.split(sketches, starts[1:])
-        averages, calibration = self._averages.frames.features, self.encoder.calibration
-        return Vocabulary(self.labels, self.traces, self.words, own, averages, calibration)
+        return Vocabulary(self.labels, self.traces, self.words, own, self.encoder.calibration)
 
 
 class WordGallery(Gallery):
