@@ -13,7 +13,7 @@ from arrays import FloatArray
 from benchmarks.evidence_trials import Asked, Record
 from benchmarks.scoring import measures
 from recognition.sight_evidence import MATCHERS, accounts, evidence_parts
-from recognition.strictness import Parts, crowding, fit_strictness, fit_trust, levels
+from recognition.strictness import Parts, crowding, fit_strictness, fit_trust, levels, shift
 from senses.vision.search import APPEARANCE
 
 Weights = dict[str, dict[str, float]]  # by matcher, then by feature
@@ -24,6 +24,8 @@ LIMITS = {"kinds": 0.06, "kinds_from_few": 0.18, "several": 0.06}
 ROUNDS, COSTS = 4, (0.2, 3)  # in which those strangers' cost is adjusted, and its bounds
 RANKING = 1.0  # the weight of putting the right concept first, however sure that is
 RIDGE = 0.006
+FIRST_GUESS = {"scale": 1.0, "margin": 0.3, "clearance": 2.0}  # of the self-check's table
+FIRST_SLOPES = 0.0, -0.3, -0.6  # and of its levels' weights, since that fit has local optima
 SLIPS = 0.01  # the share of questions that no weights could get right
 
 
@@ -114,18 +116,21 @@ def _fit_self_check(
         for own in [levels(trials, trust)]
         for each in asked
     ]
-    most, names = max(len(each) for each, _, _ in rows), list(rows[0][1])
+    most = max(len(each) for each, _, _ in rows)
     evidence = np.array([np.pad(x, (0, most - len(x)), constant_values=-1e3) for x, _, _ in rows])
-    found = np.array([list(own.values()) for _, own, _ in rows])
+    found = {name: np.array([own[name] for _, own, _ in rows]) for name in rows[0][1]}
+    names = [*found, *FIRST_GUESS]
     prior, truth = np.array([crowding(len(x)) for x, _, _ in rows]), [x for _, _, x in rows]
 
     def loss(values: FloatArray) -> float:
-        logits = values[0] * evidence + (found @ values[1:] + prior)[:, None]
+        table = dict(zip(names, values, strict=True))
+        logits = table["scale"] * evidence + (shift(found, table) + prior)[:, None]
         chances = softmax(np.pad(logits, ((0, 0), (0, 1))), axis=1)  # the last is "unknown"
         return -shares @ np.log(chances[range(len(rows)), truth] + SLIPS)
 
-    values = minimize(loss, np.eye(1 + len(names))[0], method="L-BFGS-B").x.round(2).tolist()
-    return dict(zip(["scale", *names], values, strict=True))
+    starts = [[x * name.endswith("_level") for name in found] for x in FIRST_SLOPES]
+    fits = [minimize(loss, [*x, *FIRST_GUESS.values()], method="L-BFGS-B") for x in starts]
+    return dict(zip(names, min(fits, key=lambda fit: fit.fun).x.round(2).tolist(), strict=True))
 
 
 def scores(records: Sequence[Record], weights: Weights) -> dict[str, dict[str, float]]:

@@ -40,6 +40,9 @@ class Lessons(Everyday, Unstaged):
         pool = read_pool(self.data / "rooms", "image")
         return split(pool, rng.choice((len(pool) // 2 + 1, len(pool) - 1)), self.shots, rng)
 
+    def one_person(self, rng: random.Random) -> Episode:
+        return split(read_pool(self.data / "rooms", "image"), 1, self.shots, rng)
+
     def grey_people(self, rng: random.Random) -> Episode:
         return self._lit_from_one_side(self.people(rng), rng)
 

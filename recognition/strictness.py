@@ -8,7 +8,7 @@ high held-out concepts score, as strangers, and how high held-out examples do.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
@@ -21,9 +21,8 @@ GAINS, GAIN_SPREAD = (0.0, 3.0), 0.15  # the bounds of a gain, and its prior sta
 SLOPE_SPREAD, LEAST_KNOWN = 2.5, 4  # the same for a tolerance, and the trials that one takes
 MOST_TRIALS = 24  # more count for no more, since they share their examples
 SLIPS = 0.02  # the share of trials that nothing could get right, such as mislabelled examples
-EVIDENCE = (-6.0, 12.0)  # beyond these, a trial's evidence says no more
-HIGH_STRANGERS = 80  # a percentile
-ROOM, MARGIN = 2.0, 0.2  # a clear gap from strangers to known; the share of it to go above them
+EVIDENCE = (-6.0, 16.0)  # beyond these, a trial's evidence says no more
+HIGH = 0.84  # standard deviations: the 80th percentile, but steadier among few strangers
 STRICTEST = -4.0  # no threshold parts twins, and one that tried would silence the other concepts
 LAXEST = 1.5  # a stranger may be more like a concept than any of the other concepts is
 PRIOR_TRIALS = 2  # what the shipped threshold is worth
@@ -77,15 +76,22 @@ def crowding(concepts: int) -> float:
 
 
 def fit_strictness(trials: Sequence[Parts], weights: Mapping[str, float]) -> Strictness:
-    """`weights` has one for each of the `levels`, and a `scale` for all the evidence."""
+    """`weights` are those of `shift`. Their `scale` is also for all the evidence."""
     unshifted = fit_trust(trials)
-    found = levels(trials, unshifted)
-    shift = sum(weights[name] * value for name, value in found.items())
-    shift = min(max(shift, STRICTEST), LAXEST)
-    strangers, room = found["stranger_level"], found["known_level"] - found["stranger_level"]
-    if strangers > 0 and room > ROOM:  # they would be named, and need not be
-        shift = min(shift, -weights["scale"] * (strangers + MARGIN * room))
-    return replace(unshifted, shift=round(shift, 3), gains=weights["scale"] * unshifted.gains)
+    found = round(float(shift(levels(trials, unshifted), weights)), 3)
+    return replace(unshifted, shift=found, gains=weights["scale"] * unshifted.gains)
+
+
+def shift(found: Mapping[str, Any], weights: Mapping[str, float]) -> FloatArray:
+    """A weighted sum of the `levels`, of one brain or of many, or less where that costs nothing.
+
+    The threshold is at least a `margin` of the way from the strangers to the known examples, as
+    far as that leaves a `clearance` below those.
+    """
+    usual = np.clip(sum(weights[name] * level for name, level in found.items()), STRICTEST, LAXEST)
+    strangers, known = found["stranger_level"], found["known_level"]
+    between = strangers + weights["margin"] * (known - strangers)
+    return np.minimum(usual, -weights["scale"] * np.minimum(between, known - weights["clearance"]))
 
 
 def fit_trust(trials: Sequence[Parts]) -> Strictness:
@@ -135,14 +141,13 @@ def levels(trials: Sequence[Parts], unshifted: Strictness) -> dict[str, float]:
     scores = [(unshifted.evidence(x) + crowding(len(x.evidence)), x.truth) for x in trials]
     strangers = np.clip([each.max() for each, truth in scores if truth < 0], *EVIDENCE)
     known = np.clip([each[truth] for each, truth in scores if truth >= 0], *EVIDENCE)
-    high = float(np.percentile(strangers, HIGH_STRANGERS)) if len(strangers) else 0
-    enough = len(strangers) / (len(strangers) + PRIOR_TRIALS)
+    enough, sure = (len(each) / (len(each) + PRIOR_TRIALS) for each in (strangers, known))
     return {
         "bias": 1.0,
         "strangers": enough,
-        "stranger_level": enough * high,
-        "known": len(known) / (len(known) + PRIOR_TRIALS),
-        "known_level": float(known.sum()) / (len(known) + PRIOR_TRIALS),
+        "stranger_level": enough and enough * float(strangers.mean() + HIGH * strangers.std()),
+        "known": sure,
+        "known_level": sure and sure * float(known.mean()),
     }
 
 

@@ -129,7 +129,7 @@ class SightGallery(Gallery):
 
     def trials(self) -> list[tuple[str, dict[str, ConceptFeatures]]]:
         """Held-out pictures and concepts. What is always there is rightly found in all of them."""
-        if not self.checks_itself or len(self.labels) < 2:
+        if not self.checks_itself:
             return []
         background = self.matchers.index.background
         trials = [

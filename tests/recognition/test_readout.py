@@ -19,7 +19,8 @@ from senses.vision.encoder import InnateVision
 from teaching.collection import by_surprise
 
 DECAY = 0.05
-FOLLOWING = dict.fromkeys(levels([], Strictness()), 0) | {"scale": 1, "stranger_level": -1}
+INERT = dict.fromkeys(levels([], Strictness()), 0) | {"scale": 1, "margin": 0.3, "clearance": 2}
+FOLLOWING = INERT | {"stranger_level": -1}
 
 
 @pytest.fixture
@@ -76,9 +77,17 @@ def test_two_names_for_one_thing_do_not_silence_the_others(example):
     assert brain.recognise(example("star")["image"]).label == "star"
 
 
-def test_the_threshold_goes_between_strangers_and_known_whatever_the_weights():
-    trials = [Parts(np.array([[3.0]]), -1)] * 12 + [Parts(np.array([[9.0]]), 0)] * 12
-    assert -9 < fit_strictness(trials, FOLLOWING | {"stranger_level": 0}).shift < -3
+@pytest.mark.parametrize(("known", "shift"), [(9.0, -3.84), (4.2, -1.36), (1.0, 0)])
+def test_the_threshold_rises_above_the_strangers_only_as_far_as_the_known_allow(known, shift):
+    trials = [Parts(np.array([[3.0]]), -1)] * 8 + [Parts(np.array([[known]]), 0)] * 8
+    assert fit_strictness(trials, INERT).shift == pytest.approx(shift)
+
+
+def test_a_brain_of_one_concept_is_as_strict_as_its_lessons_are_alike(example):
+    brain = Brain()
+    brain.enrol("fish", [example("fish", view)["image"] for view in (1, 2, 3)])
+    assert brain.recogniser().gallery("vision").strictness.shift < 0
+    assert brain.recognise(example("fish")["image"]).label == "fish"
 
 
 def test_a_held_out_picture_has_no_say_in_its_own_spread():
