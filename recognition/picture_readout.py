@@ -42,6 +42,7 @@ class PictureReadOut:
         places = {label: at for at, label in enumerate(self.labels)}
         self.owners = np.full(len(self.examples), -1)
         self.owners[: len(taught)] = [places[label] for label, _ in taught]
+        self._starts = np.flatnonzero(np.diff(self.owners[: len(taught)], prepend=-1))
         self.rejected = [(label, x) for label, x in pairs if x.role == "rejected"]
         self._encoder = encoder
         self._vectors = encoder.vectors([each.descriptor for each in self.examples])
@@ -79,7 +80,11 @@ class PictureReadOut:
 
     @cached_property
     def is_practised(self) -> bool:
-        return any(len(own) > FEW for own in self._members)
+        return any(self._practices)
+
+    @cached_property
+    def _practices(self) -> list[float]:
+        return [max(0, 1 - FEW / len(own)) for own in self._members]
 
     @cached_property
     def _runs(self) -> list[list[IntArray]]:
@@ -146,12 +151,10 @@ class PictureReadOut:
         """A concept's spread is half its own, and half the mean of them all."""
         usual = np.nanmean(spreads) if np.isfinite(spreads).any() else np.log(USUAL_GAP + LEAST_GAP)
         spreads = (np.nan_to_num(spreads, nan=float(usual)) + usual) / 2
-        practices = [max(0, 1 - FEW / len(own)) for own in self._members]
-        starts = [own[0] for own in self._members]
-        nearest = np.minimum.reduceat(gaps[self.owners >= 0], starts)
+        nearest = np.minimum.reduceat(gaps[self.owners >= 0], self._starts)
         first, second = np.sort(np.append(outputs[np.isfinite(nearest)], [0, 0]))[:-3:-1]
         total = float(outputs[np.isfinite(nearest)].sum())
-        columns = outputs.tolist(), nearest.tolist(), spreads.tolist(), practices
+        columns = outputs.tolist(), nearest.tolist(), spreads.tolist(), self._practices
         return {
             label: Reading(out, second if out == first else first, gap, spread, total, practice)
             for label, out, gap, spread, practice in zip(self.labels, *columns, strict=True)

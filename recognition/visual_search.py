@@ -208,7 +208,7 @@ class SightGallery(Gallery):
         return self._joined(sighting, outputs)
 
     def _joined(self, sighting: Sighting, outputs: Mapping[str, Reading]) -> Sighting:
-        trust = self._read_out.reliability if self._read_out else 0
+        trust = self._read_out_with_say.reliability if self._read_out_with_say else 0
         return with_read_out(sighting, outputs, self.matchers.kinds, trust)
 
     def _evidence(self, sighting: Sighting, wanted: Collection[str]) -> dict[str, float]:
@@ -221,9 +221,7 @@ class SightGallery(Gallery):
     def _claims(self, sight: Sight, sighting: Sighting, wanted: Collection[str]) -> Claims:
         scene, matches, judged = scene_of(sight), {}, set()
         figure = scene.region(scene.lone_figure, scene.whole) if sighting.whole else WHOLE_PICTURE
-        read_out = self._read_out_with_say
-        rejections = read_out.rejections(descriptor_of(sight, self.settings)) if read_out else {}
-        evidence = self._evidence(sighting, wanted)
+        evidence, rejections = self._evidence(sighting, wanted), self._rejections(sight)
         for label in filter(evidence.__contains__, wanted):
             finding, whole = sighting.found.findings.get(label), sighting.whole.get(label)
             gap, counter = sighting.gaps.get(label, UNLIKE), sighting.found.counters.get(label)
@@ -247,6 +245,11 @@ class SightGallery(Gallery):
                     matches[label] = replace(match, region=other.region)
                 judged.add(label)
         return Claims(matches, sighting.found.findings, self.matchers.index.background)
+
+    def _rejections(self, sight: Sight) -> dict[str, float]:
+        if not (self._read_out and self._read_out.rejected):
+            return {}
+        return self._read_out.rejections(descriptor_of(sight, self.settings))
 
     def _by_prototypes_alone(self, sight: Sight) -> list[tuple[PrototypeIndex, set[str]]]:
         """Each index with the concepts that it answers for by itself, if there are any."""

@@ -24,6 +24,7 @@ LIGHTNESS_GAIN = 0.2
 COLOUR_CAP = 1.2  # one cell of the wrong colour, as under a finger, costs no more than this
 CLUTTER = 0.6  # how far a cell's cost is forgiven for being unlike an average cell
 DETAIL = 1.1  # the cost of a view's own detail; at 1, shape costs its squared distance
+STRIDE, NEARLY_BEST = 3, 0.07  # every third cell judges first; a window this near stays in
 IMPOSSIBLE = 9.0
 _SKETCHED = [0, 1, 2, 8, 9]  # the channels that a sketch keeps
 _f32 = np.float32
@@ -65,7 +66,7 @@ class Canvas:
     def likeness(self, sketches: FloatArray) -> FloatArray:
         """(views,) a rough cost of each of many views, from `sketch`, in one product."""
         windows = self._sketched  # a view that fits nowhere well is judged by its best place
-        return (sketches @ windows).min(1) - 0.2 * sketches @ windows.mean(1)
+        return (sketches @ windows).min(1) - sketches @ (0.2 * windows.mean(1))
 
     @cached_property
     def _sketched(self) -> FloatArray:
@@ -75,7 +76,7 @@ class Canvas:
         pooled = (pooled[:, : -layout.columns] + pooled[:, layout.columns :]) / 4
         powers = [(1 - CLUTTER) * (pooled[:3] ** 2).sum(0), (pooled[3:] ** 2).sum(0)]
         cells = np.mgrid[:COARSE:2, :COARSE:2].reshape(2, -1).T @ (layout.columns, 1)
-        windows = np.vstack([pooled, *powers])[:, (layout.sparse + cells[:, None]).astype(int)]
+        windows = np.vstack([pooled, *powers]).take(layout.sparse + cells[:, None], 1)
         places = len(layout.sparse)
         return np.vstack(
             [windows.reshape(-1, places), self._prior[layout.sparse], np.ones(places, _f32)]
@@ -189,28 +190,50 @@ def _template(view: View, tilt: float, mirrored: bool) -> FloatArray:
 def _best_window(
     grid: FloatArray, prior: FloatArray, spans: IntArray, columns: int, template: FloatArray
 ) -> tuple[int, float]:
-    """The window and its cost: a squared distance of shape, plus a capped one of colour."""
+    """The window and its cost. A few cells judge every window, and all of them the best few."""
+    cells = np.flatnonzero(template[-2] >= 0.3 * template[-2].max())
+    rough, few = prior.copy(), cells[::STRIDE].copy()
+    for start, stop in spans:
+        _add_costs(rough, start, stop, grid, columns, template, few)
+    least, costs, detail = rough[0], prior.copy(), 0.0
+    for cost in rough:  # several times as fast as `rough.min()`, which looks for NaN
+        least = min(least, cost)
+    windows = np.flatnonzero(rough <= least + NEARLY_BEST)
+    for window in windows:
+        detail = _add_costs(costs, window, window + 1, grid, columns, template, cells)
+    best = windows[costs[windows].argmin()]
+    return best, costs[best] + DETAIL * detail
+
+
+@compiled(fastmath=True, error_model="numpy")
+def _add_costs(
+    costs: FloatArray,
+    start: int,
+    stop: int,
+    grid: FloatArray,
+    columns: int,
+    template: FloatArray,
+    cells: IntArray,
+) -> float:
+    """A squared distance of shape, plus a capped one of colour.
+
+    The template's own detail is the same in every window, so it is returned instead.
+    """
     outline, interior = template[-2], template[-1]
-    on_thing = np.flatnonzero(outline >= 0.3 * outline.max())
-    costs, total, constant = prior.copy(), outline[on_thing].sum(), 0.0
-    for cell in on_thing:
+    total, detail = outline[cells].sum(), 0.0
+    for cell in cells:
         weight, inside = outline[cell] / total, (interior[cell] / outline[cell]) ** 2
         e, c2, s2, c4, s4, px, py, light, red, yellow = template[:-2, cell]
         px, py = px * inside, py * inside  # polarity along the contour depends on the ground
-        constant += weight * (e**2 + c2**2 + s2**2 + c4**2 + s4**2 + px**2 + py**2)
+        detail += weight * (e**2 + c2**2 + s2**2 + c4**2 + s4**2 + px**2 + py**2)
         offset = np.uint64(cell // COARSE * columns + cell % COARSE)
-        for span in range(len(spans)):
-            # Unsigned indices cannot wrap around, so that the loop can be vectorised.
-            for window in range(np.uint64(spans[span, 0]), np.uint64(spans[span, 1])):
-                i = window + offset
-                shape = e * grid[0, i] + c2 * grid[1, i] + s2 * grid[2, i] + c4 * grid[3, i]
-                shape += s4 * grid[4, i] + px * grid[5, i] + py * grid[6, i]
-                hue = (grid[8, i] - red) ** 2 + (grid[9, i] - yellow) ** 2
-                tint = _f32(HUE_GAIN) * hue + _f32(LIGHTNESS_GAIN) * (grid[7, i] - light) ** 2
-                tint = min(inside * tint, _f32(COLOUR_CAP / 2))
-                costs[window] += weight * (grid[10, i] - _f32(2) * shape + tint)
-    best, least = 0, costs[0]
-    for window in range(len(costs)):
-        if costs[window] < least:
-            best, least = window, costs[window]
-    return best, least + DETAIL * constant
+        # Unsigned indices cannot wrap around, so that the loop can be vectorised.
+        for window in range(np.uint64(start), np.uint64(stop)):
+            i = window + offset
+            shape = e * grid[0, i] + c2 * grid[1, i] + s2 * grid[2, i] + c4 * grid[3, i]
+            shape += s4 * grid[4, i] + px * grid[5, i] + py * grid[6, i]
+            hue = (grid[8, i] - red) ** 2 + (grid[9, i] - yellow) ** 2
+            tint = _f32(HUE_GAIN) * hue + _f32(LIGHTNESS_GAIN) * (grid[7, i] - light) ** 2
+            tint = min(inside * tint, _f32(COLOUR_CAP / 2))
+            costs[window] += weight * (grid[10, i] - _f32(2) * shape + tint)
+    return detail

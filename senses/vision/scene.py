@@ -136,9 +136,8 @@ class Scene:
     @cached_property
     def colourfulness(self) -> float:
         """0 for a grey picture, and 1 if any good part of it has colour."""
-        return float(
-            np.clip(np.percentile(np.abs(self.thumbnail.colours[..., 1:]), 97) / GREY - 1, 0, 1)
-        )
+        hues = np.sort(np.abs(self.thumbnail.colours[..., 1:]), axis=None)
+        return min(max(float(hues[int(0.97 * len(hues))]) / GREY - 1, 0), 1)
 
     @cached_property
     def is_filled(self) -> bool:

@@ -8,6 +8,7 @@ jet is turned or mirrored by a matrix.
 import math
 from functools import lru_cache
 
+import cv2
 import numpy as np
 
 from arrays import FloatArray, Picture
@@ -27,7 +28,7 @@ _f32 = np.float32
 
 def receptor_curve(picture: Picture) -> FloatArray:
     """(256,) response to each pixel value, once the eye has adapted to this picture."""
-    mean = float(picture[::4, ::4].mean())
+    mean = sum(cv2.mean(picture[::4])) / 3
     return np.log((np.arange(256) + 0.1 * mean + 3) / (mean + 3)).astype(_f32)
 
 
