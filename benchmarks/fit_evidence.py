@@ -12,20 +12,30 @@ from sklearn.linear_model import LogisticRegression
 from arrays import FloatArray
 from benchmarks.evidence_trials import Asked, Record
 from benchmarks.scoring import measures
-from recognition.sight_evidence import MATCHERS, accounts, evidence_parts
-from recognition.strictness import Parts, crowding, fit_strictness, fit_trust, levels, shift
+from recognition.sight_evidence import TABLES, accounts, as_things, evidence_parts
+from recognition.sighting import ConceptFeatures
+from recognition.strictness import (
+    Parts,
+    Strictness,
+    crowding,
+    fit_strictness,
+    fit_trust,
+    levels,
+    padded,
+    shift,
+)
 from senses.vision.search import APPEARANCE
+from senses.vision.weights import weighted_sum
 
 Weights = dict[str, dict[str, float]]  # by matcher, then by feature
 
 USUAL_QUESTIONS = 200
-# The share of strangers that may be named, for the tasks whose threshold has features of its own.
-LIMITS = {"kinds": 0.06, "kinds_from_few": 0.18, "several": 0.06}
-ROUNDS, COSTS = 4, (0.2, 3)  # in which those strangers' cost is adjusted, and its bounds
+# The share of strangers that may be named, in people's own projects and among several things.
+LIMITS = {"kinds": 0.06, "kinds_from_few": 0.18, "signs": 0.08, "own_things": 0.08, "several": 0.06}
+ROUNDS, COSTS = 4, (0.7, 3)  # in which those strangers' cost is adjusted, and its bounds
 RANKING = 1.0  # the weight of putting the right concept first, however sure that is
 RIDGE = 0.006
-FIRST_GUESS = {"scale": 1.0, "margin": 0.3, "clearance": 2.0}  # of the self-check's table
-FIRST_SLOPES = 0.0, -0.3, -0.6  # and of its levels' weights, since that fit has local optima
+ABSENT = -1e3  # the evidence of an account that a concept lacks
 SLIPS = 0.01  # the share of questions that no weights could get right
 
 
@@ -36,7 +46,7 @@ def fit_appearance(records: Sequence[Record]) -> dict[str, float]:
         for each in records
         for asked in each.questions
         for label, own in asked.features.items()
-        if own.get("search", {}).get("found") == 1 and not asked.task.startswith("kinds")
+        if own.get("search", {}).get("found") == 1 and "kinds" not in asked.task
     ]
     model = LogisticRegression(fit_intercept=False, max_iter=1000).fit(*zip(*found, strict=True))
     return dict(zip(APPEARANCE, model.coef_[0].round(2).tolist(), strict=True))
@@ -68,14 +78,14 @@ def fit(
 def _shifts(records: Sequence[Record], weights: Weights) -> FloatArray:
     """(questions,) what the self-check adds to each, on the scale of the tables."""
     table = weights["self_check"]
-    shifts = [fit_strictness(trials, table).shift for trials, _ in _parts(records, weights)]
+    shifts = [fit_strictness(_trials(each, weights), table).shift for each in records]
     return np.repeat(shifts, [len(each.questions) for each in records]) / table["scale"]
 
 
 def _fit_matchers(
     asked: Sequence[Asked], shares: FloatArray, shifts: FloatArray, without: Collection[str]
 ) -> Weights:
-    by_question = [[(x, y) for x, own in q.features.items() for y in accounts(own)] for q in asked]
+    by_question = [[(x, y) for x, own in q.features.items() for y in _split(own)] for q in asked]
     rows = [own for each in by_question for _, own in each]
     names = sorted(
         {(m, n) for own in rows for m in own for n in own[m] if {m, n}.isdisjoint(without)}
@@ -83,7 +93,8 @@ def _fit_matchers(
     design = np.array([[own.get(m, {}).get(name, 0) for m, name in names] for own in rows])
     sizes = np.array([len(each) for each in by_question])
     starts = np.cumsum(sizes) - sizes
-    prior = np.repeat(shifts + [crowding(len(x.features)) for x in asked], sizes)
+    prior = np.repeat([crowding(len(x.features)) for x in asked], sizes)
+    prior += np.repeat(shifts, sizes) * ["kind" not in own for own in rows]
     truths = np.repeat([x.label or "" for x in asked], sizes)
     right = truths == [label for each in by_question for label, _ in each]
     known = np.add.reduceat(right, starts) > 0
@@ -102,58 +113,76 @@ def _fit_matchers(
 
     values = minimize(loss, np.zeros(len(names)), jac=True, method="L-BFGS-B").x
     fitted = list(zip(names, values.round(2).tolist(), strict=True))
-    return {matcher: {n: x for (m, n), x in fitted if m == matcher} for matcher in MATCHERS}
+    return {matcher: {n: x for (m, n), x in fitted if m == matcher} for matcher in TABLES}
 
 
 def _fit_self_check(
     records: Sequence[Record], weights: Weights, shares: FloatArray
 ) -> dict[str, float]:
     """How far the threshold follows each of the held-out trials' `levels`."""
-    brains = [(fit_trust(trials), trials, asked) for trials, asked in _parts(records, weights)]
     rows = [
-        (trust.evidence(each), own, each.truth)
-        for trust, trials, asked in brains
+        (own, *_as_thing_and_kind(asked, weights, trust), _truth(asked))
+        for each in records
+        for trials in [_trials(each, weights)]
+        for trust in [fit_trust(trials)]
         for own in [levels(trials, trust)]
-        for each in asked
+        for asked in each.questions
     ]
-    most = max(len(each) for each, _, _ in rows)
-    evidence = np.array([np.pad(x, (0, most - len(x)), constant_values=-1e3) for x, _, _ in rows])
-    found = {name: np.array([own[name] for _, own, _ in rows]) for name in rows[0][1]}
-    names = [*found, *FIRST_GUESS]
-    prior, truth = np.array([crowding(len(x)) for x, _, _ in rows]), [x for _, _, x in rows]
+    by_question, things, kinds, truth = zip(*rows, strict=True)
+    found = {name: np.array([own[name] for own in by_question]) for name in by_question[0]}
+    thing, kind = padded(things, ABSENT), padded(kinds, ABSENT)
+    names, prior = ["scale", *found], np.array([[crowding(len(x))] for x in things])
 
     def loss(values: FloatArray) -> float:
         table = dict(zip(names, values, strict=True))
-        logits = table["scale"] * evidence + (shift(found, table) + prior)[:, None]
+        logits = np.maximum(table["scale"] * thing + shift(found, table)[:, None], kind) + prior
         chances = softmax(np.pad(logits, ((0, 0), (0, 1))), axis=1)  # the last is "unknown"
         return -shares @ np.log(chances[range(len(rows)), truth] + SLIPS)
 
-    starts = [[x * name.endswith("_level") for name in found] for x in FIRST_SLOPES]
-    fits = [minimize(loss, [*x, *FIRST_GUESS.values()], method="L-BFGS-B") for x in starts]
-    return dict(zip(names, min(fits, key=lambda fit: fit.fun).x.round(2).tolist(), strict=True))
+    values = minimize(loss, np.eye(len(names))[0], method="L-BFGS-B").x
+    return dict(zip(names, values.round(2).tolist(), strict=True))
 
 
 def scores(records: Sequence[Record], weights: Weights) -> dict[str, dict[str, float]]:
     """Each task's measures."""
     rows = defaultdict(list)
-    for record, (trials, questions) in zip(records, _parts(records, weights), strict=True):
-        strictness = fit_strictness(trials, weights["self_check"])
-        for asked, parts in zip(record.questions, questions, strict=True):
-            logits = strictness.evidence(parts) + crowding(len(asked.features))
-            chances, truth = softmax(np.append(logits, 0))[:-1], parts.truth
+    for record in records:
+        strictness = fit_strictness(_trials(record, weights), weights["self_check"])
+        for asked in record.questions:
+            terms, truth = accounts(asked.features, weights, strictness), _truth(asked)
+            logits = [sum(own.values()) + crowding(len(terms)) for own in terms.values()]
+            chances = softmax([*logits, 0])[:-1]
             rows[asked.task].append(
                 (truth >= 0, chances.argmax() == truth, chances.max() >= 0.5, chances.max())
             )
     return {task: measures(np.array(own)) for task, own in rows.items()}
 
 
-def _parts(records: Sequence[Record], weights: Weights) -> list[tuple[list[Parts], list[Parts]]]:
-    """Of each brain's held-out trials, and of its questions."""
+def _trials(record: Record, weights: Weights) -> list[Parts]:
+    return [evidence_parts(each.features, weights, each.label) for each in record.held_out]
 
-    def parts(asked: Asked) -> Parts:
-        return evidence_parts(asked.features, weights, asked.label)
 
-    return [([*map(parts, each.held_out)], [*map(parts, each.questions)]) for each in records]
+def _truth(asked: Asked) -> int:
+    return list(asked.features).index(asked.label) if asked.label in asked.features else -1
+
+
+def _split(features: ConceptFeatures) -> list[ConceptFeatures]:
+    """The concept as one thing, and as a kind, as far as it may be either."""
+    split = ({m: x for m, x in features.items() if (m == "kind") == kind} for kind in (False, True))
+    return [each for each in split if each]
+
+
+def _as_thing_and_kind(asked: Asked, weights: Weights, trust: Strictness) -> FloatArray:
+    """(2, concepts) unshifted evidence."""
+    things = as_things(asked.features)
+    evidence = dict(zip(things, trust.evidence(evidence_parts(things, weights)), strict=True))
+    kinds = [own.get("kind") for own in asked.features.values()]
+    return np.array(
+        [
+            [evidence.get(label, ABSENT) for label in asked.features],
+            [weighted_sum(weights["kind"], own) if own else ABSENT for own in kinds],
+        ]
+    )
 
 
 def _shares(questions: Sequence[Asked], costs: Mapping[str, float]) -> FloatArray:

@@ -19,7 +19,7 @@ from benchmarks import fit_attention, fit_evidence
 from benchmarks.evidence_trials import Record, episodes, record
 from benchmarks.lessons import Lessons
 from benchmarks.scoring import Episode
-from recognition.sight_evidence import MATCHERS
+from recognition.sight_evidence import TABLES
 from senses.vision.weights import FILE, weights
 
 ENCODERS = "innate", "things"
@@ -43,7 +43,7 @@ def collect(drawn: Sequence[tuple[str, Episode]], encoder: str, jobs: int) -> li
     wanted = [
         x
         for at, x in enumerate(drawn)
-        if (encoder, x[0]) != ("innate", "kinds_from_few") or at % 3 == 0
+        if encoder != "innate" or x[0] not in ("kinds_from_few", "many_kinds") or at % 3 == 0
     ]
     return Parallel(jobs)(delayed(record)(task, episode, encoder) for task, episode in wanted)
 
@@ -53,7 +53,7 @@ def evidence_tables(records: Sequence[Record], encoder: str) -> dict[str, dict[s
     is_innate = encoder == "innate"
     fitted = fit_evidence.fit(records, self_check=None if is_innate else weights()["self_check"])
     shared = {"self_check": fitted["self_check"]} if is_innate else {}
-    return {f"{encoder}_{name}": fitted[name] for name in MATCHERS} | shared
+    return {f"{encoder}_{name}": fitted[name] for name in TABLES} | shared
 
 
 def main() -> None:

@@ -71,8 +71,8 @@ def cpu_seconds(work: Callable[[], object]) -> float:
 def report(name: str, path: Path) -> None:
     whole = cpu_seconds(partial(decode_every_frame, path))
     lesson, play = (
-        cpu_seconds(partial(load_video, path, Settings(), max_frames=most))
-        for most in (None, VIDEO_FRAMES)
+        cpu_seconds(partial(load_video, path, Settings(), **options))
+        for options in ({}, {"max_frames": VIDEO_FRAMES, "evenly": True})
     )
     print(
         f"{name}: every frame {whole:.1f} s; as a lesson {lesson / whole:.2f} of that; "

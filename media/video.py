@@ -76,12 +76,13 @@ def load_video(
     settings: Settings,
     progress: Progress = no_progress,
     *,
-    max_frames: int | None = None,
+    max_frames: int = MAX_FRAMES,
+    evenly: bool = False,
 ) -> Video:
-    """FRAMES_PER_SECOND frames a second; of a long video, `max_frames`, evenly spread.
+    """FRAMES_PER_SECOND frames a second; of a long video, `max_frames`, spread over all of it.
 
-    By default it is read as a lesson, whose MAX_FRAMES are spread less evenly where that saves much
-    decoding. The file may have `max_file_bytes` and last `max_seconds`.
+    Unless they are wanted `evenly`, frames are taken a little early where that saves much decoding.
+    The file may have `max_file_bytes` and last `max_seconds`.
     """
     name, data = display_name(path), read_file(path, max_bytes=settings.max_file_bytes)
     demuxer = _demuxer(data, name)
@@ -93,7 +94,7 @@ def load_video(
         progress(done, f"Watching {name}")
 
     try:
-        times, frames = _read_frames(reopen, name, settings, report, max_frames)
+        times, frames = _read_frames(reopen, name, settings, report, max_frames, evenly)
         sound, start = _read_sound(reopen, name, settings)
     except InputError:
         raise
@@ -121,14 +122,15 @@ def _read_frames(
     name: str,
     settings: Settings,
     report: Callable[[float], None],
-    max_frames: int | None,
+    max_frames: int,
+    evenly: bool,
 ) -> tuple[list[float], list[Picture]]:
     report(0)
     with reopen() as container:
         codec = _picture_track(container, name).codec_context
         is_large = max(codec.width, codec.height) >= 3 * settings.img_target_w
-        packets, hurried = _list_packets(container, name, settings), is_large and not max_frames
-    plan = plan_frames(packets, max_frames or MAX_FRAMES, hurried=hurried)
+        packets = _list_packets(container, name, settings)
+    plan = plan_frames(packets, max_frames, hurried=is_large and not evenly)
     wanted, kept = list(plan.times.values()), dict[float, Picture]()
     # A stream whose keyframes cannot really be decoded alone has to be decoded whole.
     for decodes_all in False, True:

@@ -4,6 +4,7 @@ A concept may be one thing, which the search finds, or a kind, which the read-ou
 Where its lessons leave that open, the likelier of the two accounts of a picture stands.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -12,13 +13,16 @@ import numpy as np
 from memory.coherence import INCOHERENT
 from recognition.picture_readout import Reading
 from recognition.sighting import ConceptFeatures, Sighting, scaled
-from recognition.strictness import Parts
+from recognition.strictness import Parts, Strictness
 from senses.vision.encoder import InnateVision
 from senses.vision.weights import weighted_sum, weights
 
-MATCHERS = "search", "prototypes", "figure", "read_out", "kind"
+MATCHERS = "search", "prototypes", "figure", "read_out"  # these judge a concept as one thing
+TABLES = *MATCHERS, "kind"
 BEHIND = 1.0
 GAIN = 3  # it brings an output, a gap or a coherence to the size of the other features
+
+Tables = Mapping[str, Mapping[str, float]]  # weights, by matcher and then by feature
 
 
 def with_read_out(
@@ -31,43 +35,52 @@ def with_read_out(
     """
     features = {label: dict(own) for label, own in sighting.matched.items()}
     for label, reading in readings.items():
-        practice, own = reading.practice, features.setdefault(label, {})
+        own = features.setdefault(label, {})
         read = {"read": 1.0, "output": GAIN * reading.output, "rival": GAIN * reading.rival}
         if own or label not in kinds:
-            own["read_out"] = scaled(read, trust * practice)
+            own["read_out"] = scaled(read, trust * reading.practice)
         if label in kinds:
-            read |= {
-                "familiarity": GAIN * reading.familiarity,
-                "gap": GAIN * reading.gap,
+            near = {"read": 1.0, "gap": GAIN * reading.gap}
+            own["kind"] = read | near | scaled(near, GAIN * reading.collected, "collected_")
+            own["kind"] |= {
                 "spread": reading.spread,
+                "chance": 2 * GAIN / math.sqrt(len(readings)),  # a stranger's best output falls so
+                "coherence": GAIN * max(kinds[label] - INCOHERENT, 0),
             }
-            doubt = {"coherence": GAIN * max(kinds[label] - INCOHERENT, 0)}
-            own["kind"] = read | scaled(read, practice, "practised_") | doubt
     return replace(sighting, features=features, gaps={x: own.gap for x, own in readings.items()})
 
 
-def accounts(features: ConceptFeatures) -> list[ConceptFeatures]:
-    """The concept as one thing, and as a kind, as far as it may be either."""
-    split = ({m: x for m, x in features.items() if (m == "kind") == kind} for kind in (False, True))
-    return [each for each in split if each]
+def accounts(
+    features: Mapping[str, ConceptFeatures], tables: Tables, strictness: Strictness
+) -> dict[str, dict[str, float]]:
+    """The terms of each concept's log-odds, as one thing or as a kind, whichever is likelier.
+
+    The self-check moves only the first. A kind's own check is its `spread`.
+    """
+    things, found = as_things(features), {}
+    rows = strictness.parts(evidence_parts(things, tables)).tolist()
+    for label, row in zip(things, rows, strict=True):
+        found[label] = dict(zip(MATCHERS, row, strict=True), self_check=strictness.shift)
+    for label, own in features.items():
+        if "kind" in own:
+            kind = weighted_sum(tables["kind"], own["kind"])
+            if label not in found or kind > sum(found[label].values()):
+                found[label] = {"kind": kind}
+    return {label: found[label] for label in features}
+
+
+def as_things(features: Mapping[str, ConceptFeatures]) -> dict[str, ConceptFeatures]:
+    """The concepts that may be one thing."""
+    return {label: own for label, own in features.items() if own.keys() != {"kind"}}
 
 
 def evidence_parts(
-    features: Mapping[str, ConceptFeatures],
-    tables: Mapping[str, Mapping[str, float]],
-    truth: str | None = None,
+    features: Mapping[str, ConceptFeatures], tables: Tables, truth: str | None = None
 ) -> Parts:
     """Log-odds from each of MATCHERS. What the search gave up stays behind what it found."""
-
-    def parts_of(account: ConceptFeatures) -> list[float]:
-        return [weighted_sum(tables[x], account[x]) if x in account else 0 for x in MATCHERS]
-
-    likelier = [
-        max(accounts(own), key=lambda each: sum(parts_of(each))) if "kind" in own else own
-        for own in features.values()
-    ]
-    parts = np.array([parts_of(own) for own in likelier], float).reshape(-1, len(MATCHERS))
-    searches = [own.get("search", {}) for own in likelier]
+    terms = [weighted_sum(tables[x], own.get(x, {})) for own in features.values() for x in MATCHERS]
+    parts = np.array(terms, float).reshape(-1, len(MATCHERS))
+    searches = [own.get("search", {}) for own in features.values()]
     found, missed = (np.array([x in own for own in searches], bool) for x in ("found", "missed"))
     parts[missed, 0] = np.minimum(parts[missed, 0], parts[found, 0].min(initial=np.inf) - BEHIND)
     # Each of the search's features is scaled by its say, which is the value of "found".
@@ -76,5 +89,5 @@ def evidence_parts(
 
 
 def matcher_tables(encoder: type[InnateVision] | InnateVision) -> dict[str, dict[str, float]]:
-    own = {name: weights()[f"{encoder.table}_{name}"] for name in MATCHERS}
+    own = {name: weights()[f"{encoder.table}_{name}"] for name in TABLES}
     return own | {"self_check": weights()["self_check"]}

@@ -20,7 +20,7 @@ from recognition.view_index import Found, ViewIndex
 from senses.vision import lamps
 from senses.vision.encoder import InnateVision
 from senses.vision.figure_matching import figure_likeness
-from senses.vision.keypoint_matching import Support
+from senses.vision.keypoint_matching import KeypointMatch, Support
 from senses.vision.scene import scene_of
 from senses.vision.search import Finding
 from signals.image.colour import white_balanced
@@ -85,6 +85,7 @@ class Matchers:
         has_twins = sum(match.evidence > 0 for match in whole.values()) > 1  # perhaps mirrored
         if any(say.values()) or has_twins or any(x.ceiling < math.inf for x in whole.values()):
             found = self.index.search(scene, [*sought, *ranked[:LEADERS]], everywhere=everywhere)
+        matches = (found.matches or self.index.keypoint_matches(scene.keypoints)) if fits else {}
         features: dict[str, ConceptFeatures] = defaultdict(dict)
         for label in views:
             features[label]["search"] = scaled(
@@ -94,7 +95,8 @@ class Matchers:
             features[label]["prototypes"] = _by_prototypes(
                 whole.get(label, whole[ranked[-1]]), grey
             )
-            features[label]["figure"] = scaled(_by_figure(label, fits), grey) if fits else {}
+            if fits:
+                features[label]["figure"] = scaled(_by_figure(label, fits, matches), grey)
         return Sighting(found, whole, features)
 
     def _by_search(self, label: str, found: Found, everywhere: bool) -> dict[str, float]:
@@ -104,7 +106,8 @@ class Matchers:
         support = matched.support if matched else Support()
         filmed = self._concepts[label].is_filmed
         # A stream's views are near copies, and plain pictures say little of how clutter will match.
-        carries = not filmed and (label not in self.isolated or finding.scene.is_simple)
+        in_clutter = label in self.isolated and not finding.scene.is_simple
+        carries = not (filmed or in_clutter)
         agreements = [x.agreement for x in views if x.agreement is not None and carries]
         told = fmean(view.references > 0 for view in views)  # from a room, so its mask is sure
         is_background = label in self.index.background
@@ -115,6 +118,7 @@ class Matchers:
             "unopposed": support.votes / max(len(found.matches), 1),  # among few, votes come easily
             "agreement": fmean(agreements or [USUAL_AGREEMENT]) - USUAL_AGREEMENT,
             "filmed": float(filmed),
+            "first_in_clutter": float(in_clutter),
             "impostor": 0 if is_background else _impostor(finding),
             "background": float(is_background),
             "told_colour": told * finding.features["colour"],
@@ -171,9 +175,15 @@ def _by_prototypes(match: Match, grey: float) -> dict[str, float]:
     return scaled(own, 1 - grey) | scaled(own, grey, "grey_")
 
 
-def _by_figure(label: str, fits: Mapping[str, float]) -> dict[str, float]:
+def _by_figure(
+    label: str, fits: Mapping[str, float], matches: Mapping[str, KeypointMatch]
+) -> dict[str, float]:
+    """Only the lead counts: another light lowers every fit, and a common pose raises them all."""
     rivals = sorted([fit for other, fit in fits.items() if other != label], reverse=True)
-    return {"likeness": fits.get(label, min(0, *fits.values())), "rivals": sum(rivals[:2]) / 2}
+    return {
+        "lead": fits.get(label, min(0, *fits.values())) - sum(rivals[:2]) / 2,
+        "votes": matches[label].support.votes if label in matches else 0,
+    }
 
 
 def _impostor(finding: Finding) -> float:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from arrays import FloatArray, Picture
 from memory.pictures import other_scenes
 from recognition.recogniser import Recogniser
-from recognition.sight_evidence import MATCHERS, evidence_parts, matcher_tables
+from recognition.sight_evidence import accounts, matcher_tables
 from recognition.visual_search import SightGallery
 from senses import VISION
 from senses.vision.attention import NO_HINTS, glance
@@ -35,12 +35,7 @@ def eye_stages(recogniser: Recogniser, sight: Sight) -> Stages:
     pixels = scene.pyramid.sample(scene.whole, 4 * width, 4 * height)
     others = other_scenes(recogniser.memory, None, [scene], recogniser.settings)
     finding, novelty = sighting.found.findings.get(label or ""), sighting.found.novelty
-    evidence = {}
-    if label in sighting.features:
-        every = evidence_parts(sighting.features, matcher_tables(gallery.encoder))
-        parts = gallery.strictness.parts(every)[list(sighting.features).index(label)]
-        evidence = dict(zip(MATCHERS, parts.tolist(), strict=True))
-        evidence["self_check"] = gallery.strictness.shift
+    terms = accounts(sighting.features, matcher_tables(gallery.encoder), gallery.strictness)
     return Stages(
         picture=scene.picture,
         energy=scene.jets(pixels, step=2, sigma=0.55)[0],
@@ -49,5 +44,5 @@ def eye_stages(recogniser: Recogniser, sight: Sight) -> Stages:
         attended=glance(scene, NO_HINTS, others).mask,
         label=label,
         found=finding.mask_in_scene if finding else None,
-        evidence=evidence,
+        evidence=terms.get(label or "", {}),
     )

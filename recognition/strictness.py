@@ -23,7 +23,7 @@ MOST_TRIALS = 24  # more count for no more, since they share their examples
 SLIPS = 0.02  # the share of trials that nothing could get right, such as mislabelled examples
 EVIDENCE = (-6.0, 16.0)  # beyond these, a trial's evidence says no more
 HIGH = 0.84  # standard deviations: the 80th percentile, but steadier among few strangers
-STRICTEST = -4.0  # no threshold parts twins, and one that tried would silence the other concepts
+STRICTEST = -6.0  # no threshold parts twins, and one that tried would silence the other concepts
 LAXEST = 1.5  # a stranger may be more like a concept than any of the other concepts is
 PRIOR_TRIALS = 2  # what the shipped threshold is worth
 
@@ -76,22 +76,15 @@ def crowding(concepts: int) -> float:
 
 
 def fit_strictness(trials: Sequence[Parts], weights: Mapping[str, float]) -> Strictness:
-    """`weights` are those of `shift`. Their `scale` is also for all the evidence."""
+    """`weights` are those of `shift`, and a `scale` for all the evidence."""
     unshifted = fit_trust(trials)
     found = round(float(shift(levels(trials, unshifted), weights)), 3)
     return replace(unshifted, shift=found, gains=weights["scale"] * unshifted.gains)
 
 
 def shift(found: Mapping[str, Any], weights: Mapping[str, float]) -> FloatArray:
-    """A weighted sum of the `levels`, of one brain or of many, or less where that costs nothing.
-
-    The threshold is at least a `margin` of the way from the strangers to the known examples, as
-    far as that leaves a `clearance` below those.
-    """
-    usual = np.clip(sum(weights[name] * level for name, level in found.items()), STRICTEST, LAXEST)
-    strangers, known = found["stranger_level"], found["known_level"]
-    between = strangers + weights["margin"] * (known - strangers)
-    return np.minimum(usual, -weights["scale"] * np.minimum(between, known - weights["clearance"]))
+    """A weighted sum of the `levels`, of one brain or of many."""
+    return np.clip(sum(weights[name] * level for name, level in found.items()), STRICTEST, LAXEST)
 
 
 def fit_trust(trials: Sequence[Parts]) -> Strictness:
@@ -106,8 +99,8 @@ def fit_tolerance(trials: Sequence[Parts]) -> Tolerance:
     if np.isfinite(own).sum() < LEAST_KNOWN:
         return Tolerance()
     tolerance = Tolerance(round(float(np.nanmedian(own)), 3))
-    evidence = _padded([x.evidence.sum(1) + crowding(len(x.evidence)) for x in trials], -np.inf)
-    excess, truth = _padded([tolerance.excess(x) for x in trials], 0), [x.truth for x in trials]
+    evidence = padded([x.evidence.sum(1) + crowding(len(x.evidence)) for x in trials], -np.inf)
+    excess, truth = padded([tolerance.excess(x) for x in trials], 0), [x.truth for x in trials]
 
     def loss(values: FloatArray) -> float:
         slope, shift = values
@@ -123,8 +116,8 @@ def fit_gains(trials: Sequence[Parts]) -> FloatArray | float:
     """(matchers,) the most probable, under a softmax over the concepts of each known trial."""
     if not (known := [each for each in trials if each.truth >= 0]):
         return 1.0
-    parts = _padded([each.evidence for each in known], 0)
-    absent, matchers = _padded([np.zeros(len(x.evidence)) for x in known], -np.inf), parts.shape[2]
+    parts = padded([each.evidence for each in known], 0)
+    absent, matchers = padded([np.zeros(len(x.evidence)) for x in known], -np.inf), parts.shape[2]
     truth, share = (range(len(known)), [x.truth for x in known]), min(1, MOST_TRIALS / len(known))
 
     def loss(gains: FloatArray) -> tuple[float, FloatArray]:
@@ -151,7 +144,7 @@ def levels(trials: Sequence[Parts], unshifted: Strictness) -> dict[str, float]:
     }
 
 
-def _padded(arrays: Sequence[FloatArray], value: float) -> FloatArray:
+def padded(arrays: Sequence[FloatArray], value: float) -> FloatArray:
     """Stacked, with this value in the rows that the shorter ones lack."""
     stack = np.full((len(arrays), max(map(len, arrays)), *arrays[0].shape[1:]), value, float)
     for rows, own in zip(stack, arrays, strict=True):

@@ -107,7 +107,7 @@ def answer_video(
         progress(READING * done, doing)
 
     name, temperature = display_name(path), settings.temp_softmax
-    video, things = load_video(path, settings, reading, max_frames=MOST_FRAMES), []
+    video, things = load_video(path, settings, reading, max_frames=MOST_FRAMES, evenly=True), []
     for at, frame in enumerate(video.frames):
         done = READING + (LOOKING - READING) * at / len(video.frames)
         progress(done, f"Looking at frame {at + 1} of {len(video.frames)}")

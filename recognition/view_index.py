@@ -65,7 +65,7 @@ class ViewIndex:
         """The `leaders` are always examined. Only to look `everywhere` are the unlikely ones."""
         novelty = rooms.novelty(scene, self._rooms(scene))
         search, examined = Search(scene, novelty), EVERYWHERE if everywhere else EXAMINED
-        matches = self._keypoint_matches(rooms.new_keypoints(scene, novelty))
+        matches = self.keypoint_matches(rooms.new_keypoints(scene, novelty))
         nominees = [*leaders, *_nominees(matches), *self.encoder.nominees(scene, self.views)]
         always = list(dict.fromkeys(nominees))[: min(examined, self.settings.shortlist)]
         most = min(max(examined, len(always) + 1), self.settings.shortlist)
@@ -79,7 +79,7 @@ class ViewIndex:
         counters = {x: y for x, each in findings.items() if (y := self._counter(search, x, each))}
         return Found(findings, counters, matches, novelty)
 
-    def _keypoint_matches(self, found: Keypoints) -> dict[str, KeypointMatch]:
+    def keypoint_matches(self, found: Keypoints) -> dict[str, KeypointMatch]:
         labels = self._keypoint_index.likeliest(found, MATCHED)
         return match(found, {label: self.views[label] for label in labels})
 

@@ -19,7 +19,7 @@ from memory.pictures import descriptor_of, kept_sight, with_impressions
 from recognition.evidence import Gallery, HeldOut, Match, PrototypeIndex
 from recognition.picture_readout import PictureReadOut, Reading
 from recognition.places import WHOLE_PICTURE, Claims
-from recognition.sight_evidence import evidence_parts, matcher_tables, with_read_out
+from recognition.sight_evidence import accounts, evidence_parts, matcher_tables, with_read_out
 from recognition.sighting import ConceptFeatures, Matchers, Sighting
 from recognition.strictness import Strictness, fit_strictness
 from senses import VISION
@@ -108,7 +108,7 @@ class SightGallery(Gallery):
             return super().held_out()
         return [
             HeldOut(label, example.serial, self._evidence(seen, self.labels))
-            for label, example, seen in self._questions(None, strangers=False)
+            for label, example, seen in self._questions(self.labels)
         ]
 
     @cached_property
@@ -128,31 +128,34 @@ class SightGallery(Gallery):
         return strictness
 
     def trials(self) -> list[tuple[str, dict[str, ConceptFeatures]]]:
-        """Held-out pictures and concepts. What is always there is rightly found in all of them."""
-        if not self.checks_itself:
-            return []
+        """Held-out pictures and concepts, asked of the search. A kind's are strangers to it.
+
+        What is always there is rightly found in all of them.
+        """
         background = self.matchers.index.background
+        if not (self.checks_itself and (things := self.views.keys() - background)):
+            return []
         trials = [
-            (label, {x: own for x, own in seen.features.items() if x not in background})
-            for label, _, seen in self._questions(TRIALS if self.views else None, strangers=True)
+            (label, {x: own for x, own in seen.features.items() if x in things and "search" in own})
+            for label, _, seen in self._questions(self.labels - background, TRIALS, strangers=True)
         ]
-        return [(label, rivals) for label, rivals in trials if rivals and label not in background]
+        return [(label, rivals) for label, rivals in trials if rivals]
 
     def coherence(self, label: str, most: int) -> float | None:
         """How surely the innate matchers, without the read-out, name its held-out pictures."""
-        questions = self._questions(most, strangers=False, of=label)
+        questions = self._questions([label], most)
         tables = matcher_tables(InnateVision)
         trials = [evidence_parts(seen.matched, tables, label) for _, _, seen in questions]
         chances = [softmax(np.append(x.evidence.sum(1), 0))[x.truth] for x in trials]
         return round(float(np.mean(chances)), 3) if chances else None
 
     def _questions(
-        self, most: int | None, *, strangers: bool, of: str | None = None
+        self, of: Collection[str], most: int | None = None, *, strangers: bool = False
     ) -> Iterator[Question]:
         """Kept pictures, evenly spread. To be asked as known, one must leave another behind."""
         if (read_out := self._read_out) is None:
             return
-        asked = [at for at in read_out.folds if of in (None, read_out.labels[read_out.owners[at]])]
+        asked = [at for at in read_out.folds if read_out.labels[read_out.owners[at]] in of]
         count = min(most or len(asked), len(asked))
         without = lru_cache(maxsize=2)(self._without)  # each holds indexes of the whole brain
         for at in (asked[(2 * n + 1) * len(asked) // (2 * count)] for n in range(count)):
@@ -215,8 +218,8 @@ class SightGallery(Gallery):
         """Of these, and of all that were found."""
         wanted = {*wanted, *sighting.found.findings}
         features = {label: own for label, own in sighting.features.items() if label in wanted}
-        parts = evidence_parts(features, matcher_tables(self.encoder))
-        return dict(zip(features, self.strictness.evidence(parts).tolist(), strict=True))
+        terms = accounts(features, matcher_tables(self.encoder), self.strictness)
+        return {label: sum(own.values()) for label, own in terms.items()}
 
     def _claims(self, sight: Sight, sighting: Sighting, wanted: Collection[str]) -> Claims:
         scene, matches, judged = scene_of(sight), {}, set()

@@ -90,7 +90,7 @@ def watched(
 ) -> list[Moment]:
     moments = []
     for path in paths:
-        video = load_video(path, settings, progress, max_frames=VIDEO_FRAMES)
+        video = load_video(path, settings, progress, max_frames=VIDEO_FRAMES, evenly=True)
         if video.sound is None:
             raise InputError(f"{display_name(path)} has no sound. Film it with the microphone on.")
         moments += filmed(video.frames, video.times, video.sound, now, settings)

@@ -102,21 +102,18 @@ def test_the_whole_loop_on_real_data_across_a_restart(data, devices, start_app, 
     assert Brain(app.brain_json).summaries()[0].counts == {"vision": 4, "hearing": 3}
 
 
-def test_things_taught_in_one_room_are_found_in_another(start_app, open_page, tmp_path):
+def test_things_taught_in_one_room_are_found_in_another(student, app, tmp_path):
     def frame(name, room, view):
         path = tmp_path / f"{name}-{room}-{view}.jpg"
         Image.fromarray(draw_scene(name, room=room, view=view).picture).save(path)
         return path
 
-    app, names = start_app(), ("ball", "fish", "boat")
-    student = Student(open_page(app))
+    names = "ball", "fish", "boat"
     for name in names:
         student.show(*(frame(name, 1, view) for view in range(3)))
         student.enrol(name)
-    student.page.close()
-    app.stop()
+    assert Brain(app.brain_json).recognise(frame("fish", 2, 5)).label == "fish"
 
-    student = Student(open_page(app.start()))
     student.show(frame(None, 2, 0))
     student.asks("I don't know")
     for name in names:

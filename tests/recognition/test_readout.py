@@ -6,6 +6,7 @@ from config import Settings
 from memory import Example, Impressions
 from recognition.picture_readout import PictureReadOut
 from recognition.readout import ReadOut
+from recognition.sight_evidence import TABLES, accounts
 from recognition.strictness import (
     LAXEST,
     Parts,
@@ -19,8 +20,7 @@ from senses.vision.encoder import InnateVision
 from teaching.collection import by_surprise
 
 DECAY = 0.05
-INERT = dict.fromkeys(levels([], Strictness()), 0) | {"scale": 1, "margin": 0.3, "clearance": 2}
-FOLLOWING = INERT | {"stranger_level": -1}
+FOLLOWING = dict.fromkeys(levels([], Strictness()), 0) | {"scale": 1, "stranger_level": -1}
 
 
 @pytest.fixture
@@ -77,10 +77,16 @@ def test_two_names_for_one_thing_do_not_silence_the_others(example):
     assert brain.recognise(example("star")["image"]).label == "star"
 
 
-@pytest.mark.parametrize(("known", "shift"), [(9.0, -3.84), (4.2, -1.36), (1.0, 0)])
-def test_the_threshold_rises_above_the_strangers_only_as_far_as_the_known_allow(known, shift):
-    trials = [Parts(np.array([[3.0]]), -1)] * 8 + [Parts(np.array([[known]]), 0)] * 8
-    assert fit_strictness(trials, INERT).shift == pytest.approx(shift)
+def test_the_likelier_account_stands_and_only_a_thing_is_shifted():
+    tables = {name: {"x": 1} for name in TABLES}
+    thing, kind = {"prototypes": {"x": 3}}, {"kind": {"x": 2}}
+    features = {"mug": thing, "hen": kind, "either": thing | kind}
+
+    def evidence(shift):
+        return [sum(x.values()) for x in accounts(features, tables, Strictness(shift)).values()]
+
+    assert evidence(0) == [3, 2, 3]
+    assert evidence(-2) == [1, 2, 2]
 
 
 def test_a_brain_of_one_concept_is_as_strict_as_its_lessons_are_alike(example):
