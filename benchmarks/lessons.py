@@ -41,13 +41,13 @@ class Lessons(Everyday, Unstaged):
         return split(pool, rng.choice((len(pool) // 2 + 1, len(pool) - 1)), self.shots, rng)
 
     def many_kinds(self, rng: random.Random) -> Episode:
-        """All the projects in one brain. A quarter of their classes are not taught."""
-        pool = {
-            f"{project.name} {name}": examples
-            for project in sorted(self.data.glob("projects/kinds/*"))
-            for name, examples in read_pool(project, "image").items()
-        }
-        return split(pool, 3 * len(pool) // 4, rng.choice((3, 5)), rng)
+        """All the projects but one, in one brain."""
+        projects = sorted(self.data.glob("projects/kinds/*"))
+        untaught, *taught = rng.sample(projects, len(projects))
+        pool = {f"{x.name} {y}": own for x in taught for y, own in read_pool(x, "image").items()}
+        episode = split(pool, len(pool), rng.choice((3, 5)), rng)
+        episode.questions += [(None, {"image": x}) for x in sorted(untaught.glob("*/*"))]
+        return episode
 
     def one_person(self, rng: random.Random) -> Episode:
         return split(read_pool(self.data / "rooms", "image"), 1, self.shots, rng)

@@ -25,9 +25,8 @@ class Reading(NamedTuple):
     output: float
     rival: float  # the highest output of another
     gap: float  # the squared distance of its nearest picture
-    spread: float  # the logarithm of how far its own pictures, and the brain's, lie apart
+    spread: float  # the logarithm of how far its own pictures lie apart
     practice: float  # 0 with FEW pictures, and towards 1 with more
-    collected: float  # the same, of those that were not filmed
 
 
 class PictureReadOut:
@@ -80,13 +79,11 @@ class PictureReadOut:
 
     @cached_property
     def is_practised(self) -> bool:
-        return any(practice for practice, _ in self._practices)
+        return any(self._practices)
 
     @cached_property
-    def _practices(self) -> list[list[float]]:
-        """Of all of each concept's pictures, and of its loose ones."""
-        counts = [(len(x), sum(not self.examples[at].take for at in x)) for x in self._members]
-        return (1 - FEW / np.maximum(counts, FEW)).tolist()
+    def _practices(self) -> list[float]:
+        return [max(0, 1 - FEW / len(own)) for own in self._members]
 
     @cached_property
     def _runs(self) -> list[list[IntArray]]:
@@ -150,15 +147,15 @@ class PictureReadOut:
     def _readings(
         self, outputs: FloatArray, gaps: FloatArray, spreads: FloatArray
     ) -> dict[str, Reading]:
-        """A concept's spread is half its own, and half the mean of them all."""
+        """A concept that has no spread of its own is given the others'."""
         usual = np.nanmean(spreads) if np.isfinite(spreads).any() else np.log(USUAL_GAP + LEAST_GAP)
-        spreads = (np.nan_to_num(spreads, nan=float(usual)) + usual) / 2
+        spreads = np.nan_to_num(spreads, nan=float(usual))
         nearest = np.minimum.reduceat(gaps[self.owners >= 0], self._starts)
         first, second = np.sort(np.append(outputs[np.isfinite(nearest)], [0, 0]))[:-3:-1]
         columns = outputs.tolist(), nearest.tolist(), spreads.tolist(), self._practices
         return {
-            label: Reading(out, second if out == first else first, gap, spread, *practices)
-            for label, out, gap, spread, practices in zip(self.labels, *columns, strict=True)
+            label: Reading(out, second if out == first else first, gap, spread, practice)
+            for label, out, gap, spread, practice in zip(self.labels, *columns, strict=True)
             if gap < np.inf
         }
 

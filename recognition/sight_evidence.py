@@ -34,17 +34,19 @@ def with_read_out(
     and by its practice.
     """
     features = {label: dict(own) for label, own in sighting.matched.items()}
+    of_kinds = [(x.spread, x.practice) for label, x in readings.items() if label in kinds]
+    # These are shared, so that they move the threshold and do not favour one kind over another.
+    spread, practice = np.mean(of_kinds or [(0, 0)], 0).tolist()
     for label, reading in readings.items():
         own = features.setdefault(label, {})
         read = {"read": 1.0, "output": GAIN * reading.output, "rival": GAIN * reading.rival}
         if own or label not in kinds:
             own["read_out"] = scaled(read, trust * reading.practice)
         if label in kinds:
-            near = {"read": 1.0, "gap": GAIN * reading.gap}
-            own["kind"] = read | near | scaled(near, GAIN * reading.collected, "collected_")
+            near = {"read": 1.0, "gap": GAIN * reading.gap, "spread": spread}
+            own["kind"] = read | near | scaled(near, GAIN * practice, "practised_")
             own["kind"] |= {
-                "spread": reading.spread,
-                "chance": 2 * GAIN / math.sqrt(len(readings)),  # a stranger's best output falls so
+                "chance": 2 * GAIN / math.sqrt(len(readings)),  # as a stranger's best output falls
                 "coherence": GAIN * max(kinds[label] - INCOHERENT, 0),
             }
     return replace(sighting, features=features, gaps={x: own.gap for x, own in readings.items()})
