@@ -18,6 +18,7 @@ PROBES = 5  # pairs of pictures that tell a stream from a collection
 CUT, LEAST_CUT = 6, 0.1  # a cut is this many usual steps, and this squared distance of descriptors
 PERSISTENCE = 0.93  # the share of a point's past that is carried to the next frame
 SLIGHT = 0.1  # with less motion than this anywhere, the stream is as good as a still
+EDGE = 0.1  # of each side: here the room comes into view as the camera sways, and seems to move
 ARM = 0.6  # of the way from the rim to the far end of what moves
 _DISC = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (9, 9))
 
@@ -51,9 +52,10 @@ def cuts(scenes: Sequence[Scene], *, shortest: int) -> list[int]:
 def stream_cues(scenes: Sequence[Scene]) -> list[dict[str, FloatArray]]:
     """Each frame's maps; none if nothing moves."""
     moving = _along_tracks(scenes)
-    if (most := np.percentile(moving, 98)) < SLIGHT:
+    rows, columns = (slice(round(EDGE * n), n - round(EDGE * n)) for n in moving.shape[1:])
+    if np.percentile(moving[:, rows, columns], 98) < SLIGHT:
         return [{} for _ in scenes]
-    moving = np.minimum(moving / most, 1)
+    moving = np.minimum(moving / (np.percentile(moving, 98) + EPSILON), 1)
     along = np.array([reach(each) for each in moving])
     tip = moving * along**4
     cues = {

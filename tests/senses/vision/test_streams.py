@@ -2,10 +2,11 @@
 
 import numpy as np
 import pytest
+from PIL import Image
 
 from brain import Brain
 from errors import InputError
-from senses.vision.motion import is_stream
+from senses.vision.motion import is_stream, stream_cues
 from senses.vision.scene import Scene
 from signals.image.cue import box_overlaps
 from starter.drawings import draw_thing
@@ -101,6 +102,15 @@ def test_a_flickering_wall_is_not_taken_for_a_hand(data):
     files = sorted((data / "projects" / "signs" / "bright" / "class2").iterdir())[:24]
     boxes = [each.region for each in Brain().enrol("thumb", files).examples if each.region]
     assert all(left < 0.35 < right and top < 0.6 < bottom for left, top, right, bottom in boxes)
+
+
+def test_what_a_swaying_camera_uncovers_at_the_edge_is_not_motion(data):
+    rng = np.random.default_rng(0)
+    for file in sorted(data.glob("rooms/*/*"))[:24:2]:
+        room = Image.open(file).convert("RGB")
+        boxes = (rng.uniform(0.02, 0.04, (12, 4)) * (1, 1, -1, -1) + (0, 0, 1, 1)) * (room.size * 2)
+        frames = [Scene(np.asarray(room.resize((640, 424), box=tuple(box)))) for box in boxes]
+        assert not any(stream_cues(frames))
 
 
 def test_the_empty_room_puts_no_ceiling_on_a_thing_in_it():
