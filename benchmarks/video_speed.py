@@ -70,10 +70,9 @@ def cpu_seconds(work: Callable[[], object]) -> float:
 
 def report(name: str, path: Path) -> None:
     whole = cpu_seconds(partial(decode_every_frame, path))
-    lesson, play = (
-        cpu_seconds(partial(load_video, path, Settings(), **options))
-        for options in ({}, {"max_frames": VIDEO_FRAMES, "evenly": True})
-    )
+    load = partial(load_video, path, Settings())
+    lesson = cpu_seconds(load)
+    play = cpu_seconds(partial(load, max_frames=VIDEO_FRAMES, evenly=True))
     print(
         f"{name}: every frame {whole:.1f} s; as a lesson {lesson / whole:.2f} of that; "
         f"as play {play / whole:.2f}",

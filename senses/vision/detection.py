@@ -75,7 +75,7 @@ class Canvas:
         pooled = pooled[:, :-1] + pooled[:, 1:]
         pooled = (pooled[:, : -layout.columns] + pooled[:, layout.columns :]) / 4
         powers = [(1 - CLUTTER) * (pooled[:3] ** 2).sum(0), (pooled[3:] ** 2).sum(0)]
-        cells = np.mgrid[:COARSE:2, :COARSE:2].reshape(2, -1).T @ (layout.columns, 1)
+        cells = np.arange(COARSE * layout.columns).reshape(COARSE, -1)[::2, :COARSE:2].ravel()
         windows = np.vstack([pooled, *powers]).take(layout.sparse + cells[:, None], 1)
         places = len(layout.sparse)
         return np.vstack(
@@ -200,7 +200,7 @@ def _best_window(
         least = min(least, cost)
     windows = np.flatnonzero(rough <= least + NEARLY_BEST)
     for window in windows:
-        detail = _add_costs(costs, window, window + 1, grid, columns, template, cells)
+        detail = _add_costs(costs, int(window), int(window) + 1, grid, columns, template, cells)
     best = windows[costs[windows].argmin()]
     return best, costs[best] + DETAIL * detail
 
