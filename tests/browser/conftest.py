@@ -35,7 +35,8 @@ COUNT_SOUNDS = """
 class App:
     """`python multisensory_gui.py`, run in `folder` on a free loopback port."""
 
-    def __init__(self, folder, **environment):
+    def __init__(self, folder, program=ROOT / "multisensory_gui.py", **environment):
+        self.program = program
         self.folder, self.brain_json = folder, folder / "brain.json"
         self.log = folder / "app.log"
         with socket.create_server(("127.0.0.1", 0)) as probe:
@@ -46,7 +47,7 @@ class App:
     def start(self):
         with self.log.open("w") as log:
             self.process = subprocess.Popen(
-                [sys.executable, ROOT / "multisensory_gui.py"],
+                [sys.executable, self.program],
                 cwd=self.folder,
                 env=self.environment,
                 stdout=log,

@@ -98,6 +98,7 @@ def test_exports_download_and_play_offline(figures, app, tmp_path):
     single.save_as(tmp_path / "fig-co-firing.html")
     figures.context.set_offline(True)
     exported = figures.context.new_page()
+    exported.set_viewport_size({"width": 600, "height": 600})  # WebGL is drawn in software
     for name in ANIMATED:
         exported.goto((tmp_path / f"fig-{name}.html").as_uri())
         assert_plays(exported.locator("#plot[data-drawn]"))

@@ -7,6 +7,13 @@ import zipfile
 from playwright.sync_api import expect
 
 import labs
+from brain import Brain
+
+APP_WITH_TWO_EPISODES = """
+import dataclasses, runpy, evaluation
+evaluation.QUICK = dataclasses.replace(evaluation.QUICK, episodes=2)
+runpy.run_module("multisensory_gui", run_name="__main__")
+"""
 
 
 def download(page, link):
@@ -15,7 +22,10 @@ def download(page, link):
     return started.value.path()
 
 
-def test_evaluate(page, brain, starter, tmp_path, open_tab, press):
+def test_evaluate(start_app, open_page, starter, tmp_path, open_tab, press):
+    (program := tmp_path / "app.py").write_text(APP_WITH_TWO_EPISODES)
+    app = start_app(program=program)
+    page, brain = open_page(app), Brain(app.brain_json)
     folder = tmp_path / "toys"
     shutil.copytree(
         starter.lessons, folder, ignore=shutil.ignore_patterns("*.png", "*.jpg", "tree")
@@ -41,6 +51,7 @@ def test_evaluate(page, brain, starter, tmp_path, open_tab, press):
     expect(page.locator("#evaluate-applied")).to_contain_text("Saved")
     saved = brain.memory.meta.preferences
     assert {key: getattr(saved, key) for key in results["recommended"]} == results["recommended"]
+    assert "Traceback" not in app.log.read_text()
 
 
 def test_labs(page, open_tab, press):

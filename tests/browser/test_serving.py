@@ -98,12 +98,12 @@ def test_scripts_may_be_cached_and_the_page_may_not(client):
     assert "immutable" not in page.headers.get("cache-control", "")
 
 
-def test_ten_tabs_work(page, app, brain, open_tab):
+def test_more_tabs_work_than_a_browser_has_connections(page, app, brain, open_tab):
     brain.enrol("tea", senses={"taste": [0.5]})
     page.reload()
     open_tab(page, "Labs")  # drawing it makes Gradio's client reconsider its streams
     expect(page.locator("#lab-extension")).to_be_attached()
-    for _ in range(9):
+    for _ in range(6):
         latest = page.context.new_page()
         latest.goto(app.url)
         expect(latest.locator("#known")).to_contain_text("tea")

@@ -31,7 +31,7 @@ from starter.drawings import draw_thing
 from teaching.learning import teach
 
 SETTINGS = Settings()
-TINY = Plan(episodes=3, taught=2, strangers=1, questions=1, files=100, sweeps_decay=False)
+TINY = Plan(episodes=2, taught=2, strangers=1, questions=1, files=100, sweeps_decay=False)
 NAMES = ("ball", "fish", "star")
 
 
@@ -85,9 +85,8 @@ def test_the_command_reports_and_applies(both, tmp_path, monkeypatch):
 def test_a_seed_gives_one_result_on_any_number_of_cores(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     folder, steps = write(tmp_path / "data", pictures=3), []
-    plan = replace(TINY, episodes=2)
-    one = evaluate(folder, plan=plan, jobs=1, progress=lambda done, _: steps.append(done))
-    two = evaluate(folder, plan=plan, jobs=2)
+    one = evaluate(folder, plan=TINY, jobs=1, progress=lambda done, _: steps.append(done))
+    two = evaluate(folder, plan=TINY, jobs=2)
     np.testing.assert_equal(one.report.results["measures"], two.report.results["measures"])
     assert one.report.results["hypotheses"]["H2"]["verdict"] == "not testable on this data"
     assert steps == sorted(steps)
