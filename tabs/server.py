@@ -27,6 +27,7 @@ OWN_ADDRESS_ONLY = "default-src 'self' data: blob: 'unsafe-inline' 'unsafe-eval'
 HONOURED_VARIABLES = {"GRADIO_ROOT_PATH"}  # the app's place behind a reverse proxy
 VERSIONED = re.compile(r"^/assets/|/plotly\.min\.js$")  # these addresses change with the content
 HEARTBEAT_ROUTE = "/gradio_api/heartbeat/"
+POLL_SECONDS = 0.015  # Gradio looks for work each millisecond, which costs 5% of a core when idle
 
 
 def is_loopback(host: str) -> bool:
@@ -118,7 +119,8 @@ def _start(page: gr.Blocks, settings: Settings, api: ASGIApp | None) -> str:
         yield
 
     host = settings.host.strip("[]")
-    page.queue(default_concurrency_limit=4)
+    queue = page.queue(default_concurrency_limit=4)._queue
+    queue.sleep_when_free, queue.progress_update_sleep_when_free = POLL_SECONDS, 5 * POLL_SECONDS
     _, address, _ = page.launch(
         server_name=f"[{host}]" if ":" in host else host,
         server_port=settings.port,

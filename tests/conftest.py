@@ -1,3 +1,4 @@
+import gc
 import os
 from functools import cache
 from pathlib import Path
@@ -14,6 +15,8 @@ from starter.drawings import draw_thing
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
+
+gc.set_threshold(50_000)  # each full collection walks all that PyTorch, numba and Gradio define
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT.parent / "shared" / "data"

@@ -117,6 +117,7 @@ def browser(unavailable, devices):
         f"--use-file-for-fake-audio-capture={devices / 'microphone.wav'}",
         f"--use-file-for-fake-video-capture={devices / 'camera.mjpeg'}",
         "--enable-unsafe-swiftshader",  # WebGL without a graphics card
+        "--webgl-antialiasing-mode=none",
     ]
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=executable, args=arguments)
