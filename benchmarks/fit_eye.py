@@ -3,7 +3,7 @@
     python -m benchmarks.halves DATA OUT
     python -m benchmarks.fit_eye OUT/fit
 
-It takes about a quarter of an hour of one core. Each stage learns from what the eye makes of the
+It takes under twenty minutes on two cores. Each stage learns from what the eye makes of the
 episodes under the weights that it has so far, so a large change to the eye is worth a second run.
 """
 
