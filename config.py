@@ -90,6 +90,7 @@ class Settings(BaseSettings):
     # Encoders
     vision_encoder: VisionEncoder = "auto"
     hearing_encoder: HearingEncoder = "innate"
+    whisper_folder: Path | None = None
     onnx_model: Path | None = None
     onnx_scaling: Literal["imagenet", "signed", "unit", "raw"] = "imagenet"
 

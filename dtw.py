@@ -90,6 +90,14 @@ def warp(frames: FloatArray, path: IntArray) -> FloatArray:
     return sums / np.bincount(target)[:, None].astype(frames.dtype)
 
 
+def blend(first: FloatArray, second: FloatArray, path: IntArray, step: float) -> FloatArray:
+    """Move (n, d) frames, and their times, a step towards those that the path pairs them with."""
+    own, other = path.T
+    frames = first[own] + step * (second[other] - first[own])
+    places = own + step * (other - own) + 1e-6 * np.arange(len(own))
+    return np.array([np.interp(np.arange(len(first)), places, row) for row in frames.T]).T
+
+
 def stretch(frames: FloatArray, length: int) -> FloatArray:
     """Resample (n, d) frames uniformly to (length, d)."""
     weights = _short_resampling if len(frames) * length <= CACHED_CELLS else _resampling

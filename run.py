@@ -25,6 +25,7 @@ INTERRUPTED = 130  # a shell's exit code for Ctrl-C
 CONSTRAINTS = "constraints.txt"
 # Building a compiled package takes tools that few have. This one is only data, and has no wheel.
 WHEELS_ONLY = ["--only-binary", ":all:", "--no-binary", "face-recognition-models"]
+WITH_WHISPER = {"words", "dev"}  # the extras whose model comes from Hugging Face
 LOG_LINES_SHOWN = 20
 
 # What pip prints.
@@ -109,12 +110,14 @@ def _prepare(extras: "list[str]") -> None:
     _install(f".[{','.join(wanted)}]" if wanted else ".")
     _escape_paths()
     _write_record(fingerprint, wanted)
-    if not _compile():
+    if not _babyai("compile"):
         _say("The inner loops were not compiled now, so the first lesson will be slow.")
+    if WITH_WHISPER.intersection(wanted) and not _babyai("fetch"):
+        _say("The words ear works without that, but less well. Try again with: python run.py fetch")
 
 
-def _compile() -> bool:
-    return subprocess.call([_tool("babyai"), "compile"], stdout=sys.stderr) == 0
+def _babyai(command: str) -> bool:
+    return subprocess.call([_tool("babyai"), command], stdout=sys.stderr) == 0
 
 
 def _escape_paths() -> None:

@@ -3,7 +3,8 @@
     python -m benchmarks.fit_hearing DATA
     BABYAI_HEARING_ENCODER=words python -m benchmarks.fit_hearing DATA
 
-It rewrites the chosen ear's part of recognition/word_weights.py. The fit is by maximum likelihood,
+It rewrites the chosen ear's part of recognition/word_weights.py, and for `words` the projection of
+Whisper's frames too. The fit is by maximum likelihood,
 with each condition counting equally. Within a condition, strangers count for more and more until
 no more than its limit of them are named.
 """
@@ -23,6 +24,7 @@ from scipy.special import expit
 
 from arrays import BoolArray, FloatArray
 from benchmarks import scoring, talk
+from benchmarks.fit_phones import fit_projection, write_projection
 from benchmarks.scoring import Episode
 from brain import Brain
 from config import Settings
@@ -34,6 +36,9 @@ from recognition.strictness import CROWDING
 from recognition.word_evidence import FEATURES, Weights
 from recognition.word_search import WordGallery, WordIndex
 from senses import HEARING
+from senses.encoders import chosen_encoder
+from senses.hearing.encoder import InnateHearing
+from senses.pretrained.words import Words
 from senses.stimuli import listen
 from teaching.learning import teach
 
@@ -206,13 +211,13 @@ def fit(asked: Mapping[Condition, list[Question]]) -> Weights:
     return {name: (alone, in_talk) for name, (alone, in_talk) in zip(FEATURES, rows, strict=True)}
 
 
-def write(encoder: str, weights: Weights) -> None:
+def write(table: str, weights: Weights) -> None:
     lines = [
         '"""Written by benchmarks/fit_hearing.py: for each ear and feature, alone and in talk."""',
         "",
         "WEIGHTS = {",
     ]
-    word_weights.WEIGHTS[encoder] = dict(weights)
+    word_weights.WEIGHTS[table] = dict(weights)
     for ear, own in word_weights.WEIGHTS.items():
         rows = [f'        "{name}": {pair},' for name, pair in own.items()]
         lines += [f'    "{ear}": {{', *rows, "    },"]
@@ -265,18 +270,22 @@ def main() -> None:
     parser.add_argument("--tasks", nargs="*", choices=SCORED, default=SCORED, help="to score")
     args, settings = parser.parse_args(), Settings()
     scoring.require_sets(parser, args.data, list(SPEAKERS))
-    if settings.hearing_encoder not in word_weights.WEIGHTS:
+    ear = chosen_encoder(HEARING, settings)
+    if not isinstance(ear, InnateHearing):
         parser.error(f"The {settings.hearing_encoder} ear has no such weights.")
     with tempfile.TemporaryDirectory() as folder:
         halves, asked = Path(folder), {}
         deal(args.data, halves)
+        if isinstance(ear, Words) and not args.no_fit:
+            sentences = sorted(halves.glob("fit/talk/*/*.flac"))
+            write_projection(fit_projection(sentences, ear.model, SEED))
         for condition in () if args.no_fit else CONDITIONS:
             print(condition, file=sys.stderr, flush=True)
             with tempfile.TemporaryDirectory() as scratch:
                 drawn = episodes(condition, halves / "fit", Path(scratch))
                 asked[condition] = [x for episode in drawn for x in questions(episode, settings)]
         if asked:
-            write(settings.hearing_encoder, fit(asked))
+            write(ear.table, fit(asked))
         score(halves / "test", args.tasks)
 
 

@@ -8,14 +8,14 @@ from typing import Annotated
 
 import typer
 
-from commands import check, compiling, evaluate, export, housekeeping, lab, play, teaching
+from commands import check, compiling, evaluate, export, fetching, housekeeping, lab, play, teaching
 from commands.options import BrainPath
 from errors import BabyAIError
 
 WINDOWS = os.name == "nt"
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for module in teaching, play, check, housekeeping, export, evaluate, lab, compiling:
+for module in teaching, play, check, housekeeping, export, evaluate, lab, compiling, fetching:
     app.add_typer(module.commands)
 
 

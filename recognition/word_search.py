@@ -76,7 +76,7 @@ class WordIndex(PrototypeIndex):
     def parts(self, heard: Cochleagram) -> list[HeardWord]:
         """The stretches in which some concept's word might be, besides the whole."""
         heard = heard.under(self.encoder.settings)
-        matches = scan(heard, self._averages)
+        matches = scan(heard, self._averages, self.encoder.stream)
         parts = [self.encoder.encode(heard.within(frames)) for frames in guesses(heard, matches)]
         self._scans.update(dict.fromkeys(parts, matches))
         return parts
@@ -98,7 +98,7 @@ class WordIndex(PrototypeIndex):
 
     @cached_property
     def _weights(self) -> FloatArray:
-        weights = word_weights.WEIGHTS[self.encoder.name]
+        weights = word_weights.WEIGHTS[self.encoder.table]
         return np.ravel([weights[name] for name in FEATURES])
 
     @cached_property

@@ -8,10 +8,11 @@ from senses.added_senses import AddedSense
 from senses.hearing.encoder import InnateHearing, InnateHearingVersion2
 from senses.hearing.version_1 import InnateHearingVersion1, WordsVersion1
 from senses.interface import HEARING, VISION, Encoder, EncoderId
+from senses.pretrained.embedded_words import EmbeddedWords, WordsVersion2
 from senses.pretrained.faces import Faces
 from senses.pretrained.onnx_model import OnnxModel
 from senses.pretrained.things import Things
-from senses.pretrained.words import Words, WordsVersion2
+from senses.pretrained.words import Words, available_words
 from senses.thesis_senses import ThesisHearing, ThesisVision
 from senses.vision.encoder import InnateVision, InnateVisionVersion1
 
@@ -22,6 +23,7 @@ _KINDS: dict[str, tuple[type[Encoder], ...]] = {
         InnateHearing,
         ThesisHearing,
         Words,
+        EmbeddedWords,
         InnateHearingVersion2,
         WordsVersion2,
         InnateHearingVersion1,
@@ -36,7 +38,8 @@ def chosen_encoder(sense: str, settings: Settings) -> Encoder:
     # Once a brain has taken up the network, its settings name that in place of "auto".
     eye = InnateVision.name if settings.vision_encoder == "auto" else settings.vision_encoder
     names = {VISION: eye, HEARING: settings.hearing_encoder}
-    return _kind(sense, names.get(sense, AddedSense.name))(settings)
+    kind = _kind(sense, names.get(sense, AddedSense.name))
+    return (available_words(settings) if kind is Words else kind)(settings)
 
 
 @lru_cache(maxsize=64)

@@ -30,7 +30,7 @@ VISION_ENCODERS = {
 HEARING_ENCODERS = {
     "innate": "the sounds of a word in order; best for one speaker",
     "thesis": "the thesis's time-averaged bands, as a baseline",
-    "words": "copes better with other speakers; needs the words extra",
+    "words": "copes better with other speakers and running talk; needs the words extra",
 }
 
 

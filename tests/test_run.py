@@ -28,12 +28,15 @@ class Machine:
     def __init__(self):
         self.environments, self.installs, self.ran = [], [], None
         self.answer = lambda arguments: (True, "")
-        self.compilations = 0
+        self.compilations, self.fetches, self.is_offline = 0, 0, False
 
     def call(self, command, **_):
         if command[1:] == ["compile"]:
             self.compilations += 1
             return 0
+        if command[1:] == ["fetch"]:
+            self.fetches += 1
+            return int(self.is_offline)
         self.environments.append(command)
         Path(run._tool("python")).parent.mkdir(parents=True, exist_ok=True)
         Path(run._tool("python")).touch()
@@ -86,6 +89,15 @@ def test_installs_again_after_a_change_and_keeps_extras(machine, project, name):
         file.write("\n")
     run.main([])
     assert machine.installs == [".[faces,words]"] * 2
+
+
+def test_only_the_words_extra_fetches_a_model_and_it_may_fail(machine, capsys):
+    run.main(["install", "faces"])
+    assert machine.fetches == 0
+    machine.is_offline = True
+    assert run.main(["install", "words"]) == 0
+    assert machine.fetches == 1
+    assert "python run.py fetch" in capsys.readouterr().err
 
 
 def test_installs_again_after_the_folder_moves(machine, project, monkeypatch):

@@ -7,11 +7,11 @@ from typing import ClassVar
 import numpy as np
 
 from arrays import FloatArray, IntArray, rounded, unit
-from dtw import stretch
+from dtw import blend, stretch
 from frontend import COCHLEA_SETTINGS, Cochleagram
 from senses.hearing import matching, search
 from senses.hearing.echo import echo_decay
-from senses.hearing.features import CHANNELS, channel_power, resampled, word_level
+from senses.hearing.features import CHANNELS, channel_power, resampled, stream_features, word_level
 from senses.hearing.matching import Readings, Templates
 from senses.interface import Calibration, Encoder, Percept
 from signals.sound.voice_activity import find_bursts
@@ -36,11 +36,12 @@ class InnateHearing(Encoder):
 
     name = "innate"
     version = 3
+    table = "innate"  # of recognition/word_weights.py, which weighs its evidence
     depends_on = (*COCHLEA_SETTINGS, "canon_frames", "use_dtw")
     floor = 0.01
     decimals = 1
     searches = True
-    # Only the two distances are used: the weights of its evidence are recognition/word_weights.py.
+    # Only the two distances are used.
     calibration: ClassVar[Calibration] = Calibration(
         typical=0.27,
         stranger=0.45,
@@ -72,7 +73,11 @@ class InnateHearing(Encoder):
 
     def guesses(self, heard: Cochleagram, codes: Sequence[FloatArray]) -> list[slice]:
         """The frames in which one of these words might be; none in a lone word."""
-        return search.guesses(heard, search.scan(heard, self.templates(codes)))
+        return search.guesses(heard, search.scan(heard, self.templates(codes), self.stream))
+
+    def stream(self, heard: Cochleagram, frames: slice) -> FloatArray:
+        """Running speech, with the features of its `templates`' frames."""
+        return stream_features(heard, frames)
 
     def templates(self, codes: Sequence[FloatArray]) -> Templates:
         return Templates.of(codes)
@@ -88,11 +93,8 @@ class InnateHearing(Encoder):
     def merge(self, code: FloatArray, new: FloatArray, step: float) -> FloatArray:
         """Average the frames that DTW pairs, and their places in time as well."""
         readings, warp = _bare(Templates.of([code])), self.settings.use_dtw
-        own, other = matching.alignment(readings, Templates.of([new]), warp=warp)[1].T
-        frames = code[own] + step * (new[other] - code[own])
-        places = own + step * (other - own) + 1e-6 * np.arange(len(own))
-        timeline = np.arange(len(code) - 1)
-        sheet = np.array([np.interp(timeline, places, row) for row in frames.T]).T
+        path = matching.alignment(readings, Templates.of([new]), warp=warp)[1]
+        sheet = blend(code[:-1], new[:-1], path, step)
         return rounded(np.vstack([sheet, code[-1] + step * (new[-1] - code[-1])]), 1)
 
     def sketch(self, code: FloatArray) -> FloatArray:

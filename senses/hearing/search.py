@@ -1,5 +1,6 @@
 """Where in a recording a known word might be. Each guess is then compared as a lone word."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -46,12 +47,19 @@ class Scan:
         return np.maximum(costs, COST_RANGE[0])
 
 
-def scan(heard: Cochleagram, templates: Templates) -> Scan | None:
-    """Run each word along the recording, by open-ended DTW. None if there is no room to search."""
+def scan(
+    heard: Cochleagram,
+    templates: Templates,
+    describe: Callable[[Cochleagram, slice], FloatArray] = stream_features,
+) -> Scan | None:
+    """Run each word along the recording, by open-ended DTW. None if there is no room to search.
+
+    `describe` gives the recording's frames, with the same features as the templates have.
+    """
     if is_lone_word(heard) or not has_room(heard, templates.durations).any():
         return None
     region, stride = extent(heard), stream_stride(heard)
-    stream = np.ascontiguousarray(stream_features(heard, region).T)
+    stream = np.ascontiguousarray(describe(heard, region).T)
     (features, weights), rank = templates.frames, int(CHANCE_SHARE * stream.shape[1])
     paces = templates.durations / len(features) / (stride * heard.settings.hop_seconds)
     chance, matches = [], []

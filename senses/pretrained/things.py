@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 import cv2
 import msgspec
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from arrays import FloatArray, unit
 from senses.pretrained.efficientnet import FEATURES, STRIDE, feature_map, network
@@ -90,7 +91,17 @@ def _map_of(scene: Scene) -> FloatArray:
 def _windows_of(scene: Scene) -> FloatArray:
     """(windows, FEATURES) unit vectors: the map pooled over every place and size."""
     if (windows := _windows.get(scene)) is None:
-        sums = np.pad(_map_of(scene).cumsum(0).cumsum(1), ((1, 0), (1, 0), (0, 0)))
-        boxes = [sums[k:, k:] - sums[:-k, k:] - sums[k:, :-k] + sums[:-k, :-k] for k in WINDOWS]
-        windows = _windows[scene] = unit(np.concatenate([x.reshape(-1, FEATURES) for x in boxes]))
+        features = _map_of(scene)
+        pooled = _window_cells(*features.shape[:2]) @ features.reshape(-1, FEATURES)
+        windows = _windows[scene] = unit(pooled)
     return windows
+
+
+@lru_cache(maxsize=16)
+def _window_cells(rows: int, columns: int) -> FloatArray:
+    """(windows, cells): 1 where a window covers a cell."""
+
+    def runs(cells: int, length: int) -> FloatArray:
+        return sliding_window_view(np.eye(cells, dtype=np.float32), length, axis=0).sum(2)
+
+    return np.vstack([np.kron(runs(rows, side), runs(columns, side)) for side in WINDOWS])

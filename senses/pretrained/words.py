@@ -1,113 +1,113 @@
-"""Hearing with a pretrained speech embedding, joined with the innate cochlea."""
+"""The `words` ear: Whisper's frames, joined with the cochlea and the speech embedding.
 
+The embedding describes a whole word, and suits one that is said alone. Whisper's frames keep their
+order in time, so a word can be searched for by them where it runs into its neighbours.
+"""
+
+import logging
 from collections.abc import Sequence
-from dataclasses import replace
-from functools import cache
+from dataclasses import dataclass, replace
+from functools import cached_property
+from importlib.util import find_spec
+from pathlib import Path
 
 import numpy as np
-import soxr
 
-from arrays import EPSILON, FloatArray, Span, rounded, unit
-from dtw import path_costs, stretch
+from arrays import FloatArray, rounded, unit
+from config import Settings
+from dtw import align, blend, path_costs, stretch
+from errors import MissingExtraError
 from frontend import Cochleagram
-from senses.hearing.encoder import HeardWord, InnateHearing, InnateHearingVersion2
-from senses.hearing.features import CHANNELS
+from senses.hearing.encoder import HeardWord
+from senses.hearing.features import CHANNELS, Frames, word_frames
 from senses.hearing.matching import Templates
-from senses.interface import Calibration, Percept
-from senses.pretrained.speech_embedding import (
-    FEATURES,
-    SAMPLE_RATE,
-    WINDOW_SECONDS,
-    embed,
-    load_model,
-)
+from senses.interface import Percept
+from senses.pretrained import whisper
+from senses.pretrained.embedded_words import EmbeddedWords
+from senses.pretrained.phones import FEATURES, phone_frames
 
-OVERHANG_SECONDS = 0.08  # the first and last windows are centred this far outside the word
-MARGIN_SECONDS = 0.1
-LEVEL = 0.1  # RMS of the word
-HISS = 0.002  # added to every word, so that a clean lesson and a noisy question sound alike
-MEAN_REMOVED = 0.5  # of a word's mean embedding, which tells of the speaker too
-FRAMES = 10
+FRAMES = 24
 ROWS = FRAMES * FEATURES // CHANNELS
-EMBEDDING_SHARE = 0.5
+LENGTH = 10  # of a frame in a code, so that one decimal is enough
+SEARCH_SHARE = 0.75  # what Whisper's frames count for in the search,
+COMPARISON_SHARE = 0.5  # and in the distance of a stretch
+NOT_FETCHED = "Whisper's model is not on this computer. Run: python run.py fetch (or: babyai fetch)"
+
+log = logging.getLogger(__name__)
 
 
-class Words(InnateHearing):
-    """The code is the innate one, after ROWS rows that hold (FRAMES, FEATURES) embeddings."""
+@dataclass(frozen=True, eq=False)
+class PhoneTemplates(Templates):
+    phones: FloatArray  # (words, FRAMES, FEATURES)
 
-    name = "words"
-    calibration = Calibration(
-        typical=0.22,
-        stranger=0.44,
-        bias=2.0,
-        slope=10.0,
-        spread=2.5,
-        background=6.0,
-        experience=0.5,
-    )
+    @cached_property
+    def frames(self) -> Frames:
+        features, weights = word_frames(self.power)
+        phones = unit(np.array([stretch(each, len(features)) for each in self.phones]))
+        return Frames(_joined(features, phones.transpose(1, 2, 0)), weights)
+
+
+class Words(EmbeddedWords):
+    """The code is that of `EmbeddedWords`, after ROWS rows that hold (FRAMES, FEATURES) phones."""
+
+    version = 4
+    table = "words"
 
     def prepare(self) -> None:
-        load_model()
+        super().prepare()
+        whisper.read_weights(self.model)
 
     def encode(self, stimulus: Cochleagram) -> HeardWord:
-        innate = super().encode(stimulus)
-        rows = rounded(_embed_word(stimulus.under(self.settings)), self.decimals).reshape(ROWS, -1)
-        return replace(innate, code=np.vstack([rows, innate.code]))
+        word = super().encode(stimulus)
+        phones = stretch(phone_frames(word.heard, word.heard.span, self.model), FRAMES)
+        return replace(word, code=np.vstack([self._rows(phones), word.code]))
+
+    def stream(self, heard: Cochleagram, frames: slice) -> FloatArray:
+        features = super().stream(heard, frames)
+        phones = phone_frames(heard, frames, self.model)
+        places = np.linspace(0, len(phones) - 1, len(features)).round().astype(int)
+        return _joined(features, phones[places])
 
     def templates(self, codes: Sequence[FloatArray]) -> Templates:
-        return Templates.of([code[ROWS:] for code in codes])
+        plain = super().templates(codes)
+        return PhoneTemplates(plain.power, plain.durations, np.array([*map(_phones, codes)]))
 
     def accepts(self, code: FloatArray) -> bool:
         return super().accepts(code[ROWS:])
 
     def compare(self, percept: Percept, codes: Sequence[FloatArray]) -> FloatArray:
-        by_cochlea = super().compare(percept, codes)
-        heard, *remembered = unit(np.array([_embeddings(code) for code in (percept.code, *codes)]))
-        by_embedding = np.maximum(path_costs(1 - np.array(remembered) @ heard.T), 0) + self.floor
-        return by_cochlea ** (1 - EMBEDDING_SHARE) * by_embedding**EMBEDDING_SHARE
+        costs = 1 - np.array([*map(_phones, codes)]) @ _phones(percept.code).T
+        by_phones = np.maximum(path_costs(costs), 0) + self.floor
+        by_others = super().compare(percept, codes)
+        return by_others ** (1 - COMPARISON_SHARE) * by_phones**COMPARISON_SHARE
 
     def merge(self, code: FloatArray, new: FloatArray, step: float) -> FloatArray:
-        rows = rounded(code[:ROWS] + step * (new[:ROWS] - code[:ROWS]), self.decimals)
-        return np.vstack([rows, super().merge(code[ROWS:], new[ROWS:], step)])
+        own, other = _phones(code), _phones(new)
+        phones = blend(own, other, align(1 - own @ other.T)[1], step)
+        return np.vstack([self._rows(phones), super().merge(code[ROWS:], new[ROWS:], step)])
 
-    def sketch(self, code: FloatArray) -> FloatArray:
-        return unit(np.concatenate([super().sketch(code), unit(_embeddings(code).mean(0))]))
+    @cached_property
+    def model(self) -> Path:
+        if (file := whisper.find(self.settings.whisper_folder)) is None:
+            raise MissingExtraError(NOT_FETCHED)
+        return file
 
-
-class WordsVersion2(Words, InnateHearingVersion2):
-    version = 2
-
-
-def _embeddings(code: FloatArray) -> FloatArray:
-    return code[:ROWS].reshape(FRAMES, FEATURES)
-
-
-def _embed_word(heard: Cochleagram) -> FloatArray:
-    """(FRAMES, FEATURES), less what silence gives, which all words would share."""
-    (start, end), rate = heard.seconds, heard.sound.sample_rate
-    first, last = _with_margins(heard)
-    word = soxr.resample(
-        heard.sound.samples[round(first * rate) : round(last * rate)], rate, SAMPLE_RATE
-    )
-    word = word * LEVEL / (np.sqrt(np.mean(heard.clip() ** 2)) + EPSILON)
-    margins = np.array([start - first, first + len(word) / SAMPLE_RATE - end])
-    padding = (WINDOW_SECONDS / 2 + OVERHANG_SECONDS - margins) * SAMPLE_RATE
-    embeddings = stretch(_embed(np.pad(word, padding.astype(int))), FRAMES) - _silence()
-    return embeddings - MEAN_REMOVED * embeddings.mean(0)
+    def _rows(self, phones: FloatArray) -> FloatArray:
+        return rounded(LENGTH * unit(phones), self.decimals).reshape(ROWS, CHANNELS)
 
 
-def _with_margins(heard: Cochleagram) -> Span:
-    """The word and its soft ends, but nothing of the words beside it."""
-    (start, end), span, hop = heard.seconds, heard.span, heard.settings.hop_seconds
-    before = [min(each.stop, span.start) * hop for each in heard.bursts if each.start < span.start]
-    after = [max(each.start, span.stop) * hop for each in heard.bursts if each.stop > span.stop]
-    return max([0, start - MARGIN_SECONDS, *before]), min([end + MARGIN_SECONDS, *after])
+def available_words(settings: Settings) -> type[EmbeddedWords]:
+    """Programs chose `words` before it had Whisper, and they must go on working offline."""
+    if find_spec("safetensors") and whisper.find(settings.whisper_folder):
+        return Words
+    log.warning("The words ear will find fewer words in talk. %s", NOT_FETCHED)
+    return EmbeddedWords
 
 
-@cache
-def _silence() -> FloatArray:
-    return _embed(np.zeros(SAMPLE_RATE)).mean(0)
+def _phones(code: FloatArray) -> FloatArray:
+    return unit(code[:ROWS].reshape(FRAMES, FEATURES))
 
 
-def _embed(samples: FloatArray) -> FloatArray:
-    return embed(samples + np.random.default_rng(0).normal(0, HISS, len(samples)))
+def _joined(features: FloatArray, phones: FloatArray) -> FloatArray:
+    """Along the second axis, so that a cosine is the weighted mean of the two."""
+    return np.concatenate([(1 - SEARCH_SHARE) ** 0.5 * features, SEARCH_SHARE**0.5 * phones], 1)
