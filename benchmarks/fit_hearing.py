@@ -114,6 +114,9 @@ SLIPS = 0.02  # the share of questions that nothing could get right, such as bad
 SHARPNESS = 2.0  # of the soft maximum over stretches
 SHRINKAGE = 2e-5  # of the weights
 TALK_SHRINKAGE = 4e-5  # and of what talk adds to them
+# Among so few speakers a weight may come out backwards by chance. These can only help, or harm.
+HELPING = "nearness", "twin_nearness", "read_out", "rivals", "in_place", "chance"
+HARMING = "tone", "pace"
 STEEPNESS = 3.0  # of the soft count of strangers that are named
 ROUNDS = 10
 LEAST_STRANGER_WEIGHT = 0.15
@@ -199,10 +202,12 @@ def fit(asked: Mapping[Condition, list[Question]]) -> Weights:
         return float(cost), (slopes * within).astype(np.float32) @ design + shrink.ravel()
 
     weights = np.repeat([4.0 * (name == "nearness") for name in FEATURES], 2)
+    signs = [(0 if x in HELPING else None, 0 if x in HARMING else None) for x in FEATURES]
+    bounds = [each for each in signs for _ in range(2)]
     limits, strangers = np.array([x.limit for x in asked]), np.ones(len(asked))
     for _ in range(ROUNDS):
         counts = shares * np.where(known, 1, strangers[group])
-        weights = minimize(loss, weights, (counts,), "L-BFGS-B", jac=True).x
+        weights = minimize(loss, weights, (counts,), "L-BFGS-B", jac=True, bounds=bounds).x
         named = expit(STEEPNESS * np.maximum.reduceat(design @ weights + prior, starts))
         fooled = np.bincount(group, named * ~known) / np.bincount(group, ~known)
         strangers *= np.sqrt((fooled / limits).clip(0.3, 3))

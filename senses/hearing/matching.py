@@ -80,10 +80,15 @@ def distances(heard: Readings, templates: Templates, *, warp: bool) -> FloatArra
         ],
         axis=0,
     )
-    pace = np.abs(np.log(templates.durations / heard.duration)) - np.log(PACE_RATIO)
     # Under a background all words draw closer, though nothing has been learnt about them.
     doubt = 1 + DOUBT_PER_DB * min(max(heard.background_db + CLEAR_DB, 0), CLEAR_DB)
-    return doubt * costs * (1 + PACE_PENALTY * np.maximum(pace, 0))
+    return doubt * costs * pace_penalty(templates.durations, heard.duration)
+
+
+def pace_penalty(remembered: FloatArray, heard: float) -> FloatArray:
+    """A factor on a distance, from durations: on one timeline, a sentence may fit a syllable."""
+    excess = np.abs(np.log(remembered / heard)) - np.log(PACE_RATIO)
+    return 1 + PACE_PENALTY * np.maximum(excess, 0)
 
 
 def alignment(heard: Readings, template: Templates, *, warp: bool) -> tuple[FloatArray, IntArray]:

@@ -19,8 +19,8 @@ from dtw import align, blend, path_costs, stretch
 from errors import MissingExtraError
 from frontend import Cochleagram
 from senses.hearing.encoder import HeardWord
-from senses.hearing.features import CHANNELS, Frames, word_frames
-from senses.hearing.matching import Templates
+from senses.hearing.features import CHANNELS, Frames, duration_of, word_frames
+from senses.hearing.matching import Templates, pace_penalty
 from senses.interface import Percept
 from senses.pretrained import whisper
 from senses.pretrained.embedded_words import EmbeddedWords
@@ -77,7 +77,8 @@ class Words(EmbeddedWords):
 
     def compare(self, percept: Percept, codes: Sequence[FloatArray]) -> FloatArray:
         costs = 1 - np.array([*map(_phones, codes)]) @ _phones(percept.code).T
-        by_phones = np.maximum(path_costs(costs), 0) + self.floor
+        pace = pace_penalty(np.array([*map(duration_of, codes)]), duration_of(percept.code))
+        by_phones = pace * np.maximum(path_costs(costs), 0) + self.floor
         by_others = super().compare(percept, codes)
         return by_others ** (1 - COMPARISON_SHARE) * by_phones**COMPARISON_SHARE
 

@@ -112,3 +112,12 @@ def test_a_failed_download_names_the_other_way(monkeypatch):
     monkeypatch.setattr("huggingface_hub.hf_hub_download", refuse)
     with pytest.raises(SettingsError, match=r"No route to host.*BABYAI_WHISPER_FOLDER"):
         whisper.fetch()
+
+
+def test_a_long_sound_is_not_near_a_short_word_that_it_resembles(model, example):
+    ear = chosen_encoder("hearing", WORDS)
+    word, other = (ear.encode(listen(example("tree", x)["voice"], WORDS)) for x in (0, 1))
+    drawn_out = other.code.copy()
+    drawn_out[-1] *= 20
+    usual, slow = ear.compare(word, [other.code, drawn_out])
+    assert slow > 1.5 * usual
