@@ -20,9 +20,9 @@ from senses import VISION
 
 EPISODES = {
     "kinds": 10, "kinds_from_few": 15, "signs": 6, "own_things": 4, "filmed": 2, "handled": 4,
-    "waved": 2, "waved_on": 4, "in_hand": 10, "belongings": 8, "at_webcam": 6, "next_day": 6,
+    "waved": 3, "waved_on": 4, "in_hand": 10, "belongings": 8, "at_webcam": 6, "next_day": 6,
     "roaming": 2, "close_up": 2, "people": 8, "grey_people": 3, "characters": 6, "faces": 2,
-    "side_lit": 4, "things_moved": 5, "alike": 4, "held_up": 2, "printed": 5,
+    "side_lit": 4, "things_moved": 5, "alike": 4, "held_up": 5, "printed": 5,
     "empty_room": 5, "several": 10, "first_face": 12, "into_rooms": 5, "one_person": 6,
     "many_kinds": 3,
 }  # fmt: skip

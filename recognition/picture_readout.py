@@ -12,7 +12,7 @@ from memory import Impressions
 from recognition.readout import ReadOut
 from senses.vision.encoder import InnateVision
 
-SHARPNESS, DECAY = 1.0, 0.03  # likeness is exp(-SHARPNESS · squared distance)
+DECAY = 0.03
 STREAM_FOLDS, FOLDS = 4, 10  # runs that are held out: of a lone take; of loose pictures
 FEW = 3  # pictures teach it mostly where they were taken
 USUAL_GAP, LEAST_GAP = 0.5, 0.1  # from a held-out picture to its concept; nearer says no more
@@ -47,11 +47,15 @@ class PictureReadOut:
         self._vectors = encoder.vectors([each.descriptor for each in self.examples])
         self._gaps = squared_distances(self._vectors, self._vectors)
         self._targets = (self.owners[:, None] == np.arange(len(self.labels))).astype(np.float32)
-        self._read_out = ReadOut(likeness(self._gaps), self._targets, decay=DECAY)
+        # Pictures of one room lie close together. A wider kernel would be as good as linear among
+        # them, and a stranger could then get a higher output than any example.
+        self._sharpness = max(1.0, USUAL_GAP / (float(self._gaps.mean()) + NEAR_COPY))
+        self._read_out = ReadOut(likeness(self._gaps, self._sharpness), self._targets, decay=DECAY)
 
     def read(self, descriptor: bytes) -> dict[str, Reading]:
         gaps = squared_distances(self._encoder.vectors([descriptor]), self._vectors)[0]
-        return self._readings(self._read_out.predict(likeness(gaps)), gaps, self._spreads)
+        outputs = self._read_out.predict(likeness(gaps, self._sharpness))
+        return self._readings(outputs, gaps, self._spreads)
 
     def read_held_out(self, at: int, *, as_stranger: bool) -> dict[str, Reading]:
         """Of one of `examples`, without its fold or without all of its concept."""
@@ -160,8 +164,8 @@ class PictureReadOut:
         }
 
 
-def likeness(gaps: FloatArray) -> FloatArray:
-    return np.exp(-SHARPNESS * gaps)
+def likeness(gaps: FloatArray, sharpness: float = 1.0) -> FloatArray:
+    return np.exp(-sharpness * gaps)
 
 
 def squared_distances(first: FloatArray, second: FloatArray) -> FloatArray:

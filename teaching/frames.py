@@ -7,7 +7,7 @@ from itertools import pairwise
 import cv2
 import numpy as np
 
-from arrays import FloatArray, unit
+from arrays import EPSILON, FloatArray, unit
 from config import Settings
 from memory import Impressions, Memory
 from memory.coherence import INCOHERENT, coherences
@@ -20,6 +20,7 @@ from senses.vision.motion import cuts, is_stream
 from senses.vision.rooms import SMALLEST_THING, TAKEN_AWAY
 from senses.vision.scene import Scene, scene_of
 from senses.vision.views import Graph, View, appearance, gists, view_of
+from signals.image import colour
 from teaching.collection import surprising
 from vision_babyai import Sight
 
@@ -31,7 +32,7 @@ SHORT = 8  # of this many or fewer, all the others are learnt
 MOST_KEPT = 6
 REPEAT = 0.06  # a view that is nearer than this to a kept one shows nothing new
 BLURRED = 0.5  # of the stream's usual sharpness
-STRAYED = (-0.08, -0.02)  # overlaps of a view's colours with its take's, below their median
+STRAYED = (0.3, 0.8)  # of the usual lead of a view's likeness to the thing over its surroundings
 PROBES = 4  # frames that each is compared with, where no other picture of the room is known
 ONE_PLACE = 0.8  # pictures whose gists have a higher cosine show one place
 
@@ -172,8 +173,8 @@ def _by_interest(
     sharpness = np.array(list(map(_sharpness, scenes, views)))
     clarity = np.interp(sharpness / max(np.median(sharpness), 1e-6), (BLURRED, 0.9), (0.01, 1))
     for take in set(takes.values()):
-        own = [at for at, sight in enumerate(hints) if takes[sight] == take]
-        clarity[own] *= _typicality([views[at] for at in own])
+        own = {at: scene_of(x) for at, x in enumerate(hints) if takes[x] == take}
+        clarity[[*own]] *= _on_the_thing([*own.values()], [views[at] for at in own])
     return _most_novel(views, clarity, known, budget)
 
 
@@ -188,11 +189,20 @@ def _sharpness(scene: Scene, view: View) -> float:
     return float(min(ratios))
 
 
-def _typicality(views: Sequence[View]) -> FloatArray:
-    """Near 0 for a frame in which attention has strayed, so that its view has other colours."""
+def _on_the_thing(scenes: Sequence[Scene], views: Sequence[View]) -> FloatArray:
+    """Near 0 for a frame of a take in which attention has strayed.
+
+    Its colours are hardly more like the thing's than like the surroundings'. A new side of the
+    thing has unusual colours too, but seldom those.
+    """
     colours = np.array([Graph(view).histogram for view in views])
-    overlaps = colours @ unit(np.median(colours, 0))
-    return np.interp(overlaps - np.median(overlaps), STRAYED, (0.01, 1))
+    around = [
+        colour.histogram(scene.thumbnail.picture, 1 - view.mask_in(scene))
+        for scene, view in zip(scenes, views, strict=True)
+    ]
+    like_thing, like_surroundings = unit(np.median([colours, around], 1)) @ colours.T
+    lead = like_thing - like_surroundings
+    return np.interp(lead / max(np.median(lead), EPSILON), STRAYED, (0.01, 1))
 
 
 def _most_novel(

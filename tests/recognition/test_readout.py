@@ -109,6 +109,26 @@ def test_a_held_out_picture_has_no_say_in_its_own_spread():
     assert reading(127).gap > reading(30).gap
 
 
+def test_a_stranger_beyond_close_examples_gets_less_than_they_do():
+    eye, rng = InnateVision(Settings()), np.random.default_rng(0)
+    way = rng.choice([-1, 1], eye.descriptor_size)
+
+    def picture(steps):
+        return (steps * way + rng.integers(-1, 2, len(way))).astype("i1").tobytes()
+
+    concepts = {
+        name: Impressions(
+            examples=tuple(
+                Example(n, "taught", 1, 0, b"", descriptor=picture(at)) for n in range(6)
+            )
+        )
+        for name, at in (("cup", 1), ("pen", -1))
+    }
+    read_out = PictureReadOut(concepts, eye)
+    assert read_out.read(picture(1))["cup"].output > 0.8
+    assert read_out.read(picture(5))["cup"].output < 0.5
+
+
 def test_a_difference_in_one_place_counts_only_where_it_tells_concepts_apart():
     known = [Parts(np.array([[3.0]]), 0, np.array([-2.5]))] * 12
 

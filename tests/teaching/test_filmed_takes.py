@@ -1,10 +1,16 @@
 """A take is an unbroken stream of frames, which the self-check holds out whole."""
 
+import cv2
+import numpy as np
+
 from brain import Brain
 from config import Settings
+from memory import Memory
 from recognition.picture_readout import PictureReadOut
+from senses.stimuli import look
 from senses.vision.encoder import InnateVision
 from starter.rooms import film_in_hand
+from teaching.frames import choose_frames
 
 INNATE = Settings(vision_encoder="innate")
 
@@ -36,3 +42,17 @@ def test_merged_concepts_keep_their_takes_apart_and_each_is_held_out_whole():
     brain.merge("ball", "toy")
     read_out = PictureReadOut(brain.memory.in_sense("vision"), InnateVision(INNATE))
     assert {tuple(fold) for fold in read_out.folds.values()} == {(0, 1, 2, 3), (4, 5, 6, 7)}
+
+
+def test_a_side_of_another_colour_is_kept_though_it_shows_only_briefly():
+    frames, turned = [x.picture for x in film_in_hand("star", frames=20)], (13, 14, 15)
+    empty_handed = film_in_hand(None, frames=20)
+    for at in turned:
+        side = (frames[at] != empty_handed[at].picture).any(2)
+        side[:, int(np.median(np.nonzero(side)[1])) :] = False
+        hsv = cv2.cvtColor(frames[at], cv2.COLOR_RGB2HSV_FULL)
+        hsv[side, 0] += np.uint8(40)
+        frames[at] = cv2.cvtColor(hsv, cv2.COLOR_HSV2RGB_FULL)
+    sights = [look(frame, INNATE) for frame in frames]
+    kept = choose_frames(Memory(), "star", sights, INNATE).kept
+    assert any(sights[at] in kept for at in turned)
