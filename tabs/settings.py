@@ -11,6 +11,7 @@ from config import Settings
 from errors import BabyAIError
 from http_api.access import Access
 from media.provenance import own_version
+from senses.pretrained.words import WEAKER, Words, has_whisper
 from tabs import access_settings
 from tabs.panels import panel, render
 from tabs.replies import news
@@ -62,7 +63,9 @@ def switch_encoders(brain: Brain, eye: str, ear: str, progress: Progress = no_pr
             brain.configure(progress, **changes)
     except BabyAIError as error:
         return render("trouble", text=str(error), restorable=False)
-    return news(f"It now sees with “{eye_in_use(brain.settings)}” and hears with “{ear}”.")
+    said = f"It now sees with “{eye_in_use(brain.settings)}” and hears with “{ear}”."
+    is_weaker = ear == Words.name and not has_whisper(brain.settings)
+    return news(f"{said} {WEAKER}" if is_weaker else said)
 
 
 def in_use(brain: Brain) -> str:

@@ -32,6 +32,7 @@ LENGTH = 10  # of a frame in a code, so that one decimal is enough
 SEARCH_SHARE = 0.75  # what Whisper's frames count for in the search,
 COMPARISON_SHARE = 0.5  # and in the distance of a stretch
 NOT_FETCHED = "Whisper's model is not on this computer. Run: python run.py fetch (or: babyai fetch)"
+WEAKER = f"The words ear will name fewer words in talk. {NOT_FETCHED}"
 
 log = logging.getLogger(__name__)
 
@@ -97,11 +98,15 @@ class Words(EmbeddedWords):
         return rounded(LENGTH * unit(phones), self.decimals).reshape(ROWS, CHANNELS)
 
 
+def has_whisper(settings: Settings) -> bool:
+    return bool(find_spec("safetensors") and whisper.find(settings.whisper_folder))
+
+
 def available_words(settings: Settings) -> type[EmbeddedWords]:
     """Programs chose `words` before it had Whisper, and they must go on working offline."""
-    if find_spec("safetensors") and whisper.find(settings.whisper_folder):
+    if has_whisper(settings):
         return Words
-    log.warning("The words ear will find fewer words in talk. %s", NOT_FETCHED)
+    log.warning(WEAKER)
     return EmbeddedWords
 
 

@@ -12,6 +12,7 @@ from errors import SettingsError
 from senses.encoders import chosen_encoder, recorded_encoder
 from senses.pretrained import phones, whisper
 from senses.stimuli import listen
+from tabs.settings import switch_encoders
 
 WORDS = Settings(hearing_encoder="words")
 
@@ -81,6 +82,7 @@ def test_without_the_model_it_says_so_and_answers_still(
     brain = Brain(brain.path, settings=WORDS)
     assert brain.recognise(voice=example("tree")["voice"]).label == "tree"
     assert "babyai fetch" in caplog.text
+    assert "babyai fetch" in switch_encoders(Brain(), "innate", "words")
 
 
 def test_words_that_were_not_kept_answer_after_the_model_arrives(
