@@ -104,10 +104,9 @@ class Matchers:
             return {"missed": 1.0}
         views, matched = self.index.views[label], found.matches.get(label)
         support = matched.support if matched else Support()
-        filmed = self._concepts[label].is_filmed
         # A stream's views are near copies, and plain pictures say little of how clutter will match.
         in_clutter = label in self.isolated and not finding.scene.is_simple
-        carries = not (filmed or in_clutter)
+        carries = not (self._concepts[label].is_filmed or in_clutter)
         agreements = [x.agreement for x in views if x.agreement is not None and carries]
         told = fmean(view.references > 0 for view in views)  # from a room, so its mask is sure
         is_background = label in self.index.background
@@ -117,7 +116,6 @@ class Matchers:
             "closeness": support.closeness,
             "unopposed": support.votes / max(len(found.matches), 1),  # among few, votes come easily
             "agreement": fmean(agreements or [USUAL_AGREEMENT]) - USUAL_AGREEMENT,
-            "filmed": float(filmed),
             "first_in_clutter": float(in_clutter),
             "impostor": 0 if is_background else _impostor(finding),
             "background": float(is_background),

@@ -6,8 +6,9 @@ from itertools import pairwise
 
 import cv2
 import numpy as np
+from scipy.spatial.distance import cdist
 
-from arrays import EPSILON, FloatArray, unit
+from arrays import EPSILON, BoolArray, FloatArray, unit
 from config import Settings
 from memory import Impressions, Memory
 from memory.coherence import INCOHERENT, coherences
@@ -31,6 +32,7 @@ CONSIDERED = 48  # of a longer stream, this many evenly spaced frames are looked
 SHORT = 8  # of this many or fewer, all the others are learnt
 MOST_KEPT = 6
 REPEAT = 0.06  # a view that is nearer than this to a kept one shows nothing new
+NOISE = 4  # in the pixel values of a small copy
 BLURRED = 0.5  # of the stream's usual sharpness
 STRAYED = (0.3, 0.8)  # of the usual lead of a view's likeness to the thing over its surroundings
 PROBES = 4  # frames that each is compared with, where no other picture of the room is known
@@ -175,7 +177,7 @@ def _by_interest(
     for take in set(takes.values()):
         own = {at: scene_of(x) for at, x in enumerate(hints) if takes[x] == take}
         clarity[[*own]] *= _on_the_thing([*own.values()], [views[at] for at in own])
-    return _most_novel(views, clarity, known, budget)
+    return _most_novel(views, clarity, _unchanged([*scenes]), known, budget)
 
 
 def _sharpness(scene: Scene, view: View) -> float:
@@ -205,13 +207,24 @@ def _on_the_thing(scenes: Sequence[Scene], views: Sequence[View]) -> FloatArray:
     return np.interp(lead / max(np.median(lead), EPSILON), STRAYED, (0.01, 1))
 
 
+def _unchanged(scenes: Sequence[Scene]) -> BoolArray:
+    """(scenes, scenes) whether two are the same picture, but for noise."""
+    pixels = [each.pyramid.sample(each.whole, 32, 32).ravel() for each in scenes]
+    return cdist(pixels, pixels, "chebyshev") <= NOISE
+
+
 def _most_novel(
-    views: Sequence[View], clarity: FloatArray, known: Sequence[View], budget: int
+    views: Sequence[View],
+    clarity: FloatArray,
+    unchanged: BoolArray,
+    known: Sequence[View],
+    budget: int,
 ) -> list[int]:
     """Farthest-point sampling, starting from the most typical view, and slow to take a blur."""
     codes = unit(np.array([appearance(view) for view in (*views, *known)]))
     distances = 1 - codes[: len(views)] @ codes.T
     chosen = [int((clarity / (distances[:, : len(views)].mean(1) + REPEAT)).argmax())]
+    distances[:, : len(views)][unchanged] = 0  # there, only the masks differ
     while len(chosen) < min(budget or MOST_KEPT, len(views)):
         remembered = [*chosen, *range(len(views), len(codes))]
         interest = clarity * distances[:, remembered].min(1)
