@@ -4,9 +4,8 @@
     BABYAI_HEARING_ENCODER=words python -m benchmarks.fit_hearing DATA
 
 It rewrites the chosen ear's part of recognition/word_weights.py, and for `words` the projection of
-Whisper's frames too. The fit is by maximum likelihood,
-with each condition counting equally. Within a condition, strangers count for more and more until
-no more than its limit of them are named.
+Whisper's frames too. The fit is by maximum likelihood, with each condition counting equally. Within
+a condition, strangers count for more and more until no more than its limit of them are named.
 """
 
 import argparse

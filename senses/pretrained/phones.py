@@ -9,8 +9,9 @@ from pathlib import Path
 import numpy as np
 import soxr
 
-from arrays import EPSILON, FloatArray, unit
+from arrays import FloatArray, unit
 from frontend import Cochleagram, hop_length
+from senses.hearing.features import word_level
 from senses.pretrained import whisper
 from senses.pretrained.whisper import SAMPLE_RATE, STRIDE
 
@@ -47,9 +48,8 @@ def network_frames(samples: FloatArray, model: Path) -> FloatArray:
     for start in range(0, count, WINDOW):
         before = min(start, CONTEXT)
         window = rows[start - before : start + WINDOW + CONTEXT]
-        loudest = np.sort((window**2).mean(1))[2 * len(window) // 3 :]
-        window = window.ravel() * LEVEL / (np.sqrt(loudest.mean()) + EPSILON)
-        window = np.pad(window, PADDING * STRIDE)
+        level = np.sqrt(word_level(window[..., None] ** 2))
+        window = np.pad(window.ravel() * LEVEL / level, PADDING * STRIDE)
         hiss = np.random.default_rng(0).normal(0, HISS, len(window))
         windows.append(whisper.describe(window + hiss, model)[PADDING + before : -PADDING][:WINDOW])
     return np.concatenate(windows)
