@@ -171,6 +171,7 @@ class Everyday(Tasks):
         thing: Path | None,
         rng: random.Random,
         sizes: tuple[float, float] = (0.4, 0.6),
+        tilt: float = 0,
     ) -> Example:
         """The scene sways a little, and the thing's longer side is 40 to 60% of its height."""
         scene = Image.open(room).rotate(rng.uniform(-1.5, 1.5), Image.Resampling.BICUBIC)
@@ -178,7 +179,7 @@ class Everyday(Tasks):
         box = np.array([left, top, 1 - right, 1 - bottom]) * (scene.size * 2)
         scene, mask = scene.resize(FRAME, Image.Resampling.BICUBIC, tuple(box)), None
         if thing:
-            cut = self._cut_out(thing, rng.uniform(-15, 15), size := rng.uniform(*sizes))
+            cut = self._cut_out(thing, tilt + rng.uniform(-15, 15), size := rng.uniform(*sizes))
             x, y = rng.uniform(0.25, 0.75), rng.uniform(0.4, 0.7)
             room_to_move = min(1, 2.5 * (1 - size))  # a close-up stays in the frame
             mask = paste(scene, cut, 0.5 + room_to_move * (x - 0.5), 0.5 + room_to_move * (y - 0.5))

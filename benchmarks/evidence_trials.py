@@ -24,10 +24,10 @@ EPISODES = {
     "roaming": 2, "close_up": 2, "people": 8, "grey_people": 3, "characters": 6, "faces": 2,
     "side_lit": 4, "things_moved": 5, "alike": 4, "held_up": 5, "printed": 5,
     "empty_room": 5, "several": 10, "first_face": 12, "into_rooms": 5, "one_person": 6,
-    "many_kinds": 3,
+    "many_kinds": 3, "other_light": 4, "tilted": 4, "far_off": 4, "crowd": 3,
 }  # fmt: skip
 # These are not also cut down.
-WHOLE = "kinds", "many_kinds", "handled", "empty_room", "several", "first_face", "one_person"
+WHOLE = "kinds many_kinds handled empty_room several first_face one_person crowd".split()
 SMALL_BRAINS = ((1, 3), (2, 1), (1, 1), (2, 3))  # concepts and examples of each
 MOST_QUESTIONS = 42
 MISSED = {"search": {"missed": 1.0}}

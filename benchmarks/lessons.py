@@ -87,6 +87,34 @@ class Lessons(Everyday, Unstaged):
 
         return Episode(snapshots(plain.lessons), snapshots(plain.questions[::2]))
 
+    def tilted(self, rng: random.Random) -> Episode:
+        """Taught upright, and asked at 20 to 50 degrees."""
+        return self._in_one_room(self.things(rng), rng, tilt=35)
+
+    def far_off(self, rng: random.Random) -> Episode:
+        return self._in_one_room(self.things(rng), rng, sizes=(0.18, 0.28))
+
+    def crowd(self, rng: random.Random) -> Episode:
+        """So many things that the search has to choose among them."""
+        pool = read_pool(self.data / "objects", "image")
+        return self._in_one_room(split(pool, 3 * len(pool) // 4, self.shots, rng), rng)
+
+    def _in_one_room(
+        self,
+        plain: Episode,
+        rng: random.Random,
+        sizes: tuple[float, float] = (0.4, 0.6),
+        tilt: float = 0,
+    ) -> Episode:
+        room = rng.choice(sorted(self.data.glob("rooms/*/*")))
+        return Episode(
+            [(x, self._frame(room, e["image"], rng, sizes)) for x, e in plain.lessons],
+            [
+                (x, self._frame(room, e["image"], rng, sizes, rng.choice((-tilt, tilt))))
+                for x, e in plain.questions[::2]
+            ],
+        )
+
     def printed(self, rng: random.Random) -> Episode:
         """Labels that are held up in one room. They have one ground, and many marks in common."""
         room = rng.choice(sorted(self.data.glob("rooms/*/*")))
