@@ -17,9 +17,11 @@ from recognition.sighting import ConceptFeatures, Sighting
 from recognition.view_index import same_place
 from recognition.visual_search import SightGallery
 from senses import VISION
+from senses.stimuli import look
+from signals.threads import one_blas_thread
 
 EPISODES = {
-    "kinds": 10, "kinds_from_few": 15, "signs": 6, "own_things": 4, "filmed": 2, "handled": 4,
+    "kinds": 10, "kinds_from_few": 15, "signs": 6, "own_things": 4, "filmed": 5, "handled": 4,
     "waved": 3, "waved_on": 4, "in_hand": 10, "belongings": 8, "at_webcam": 6, "next_day": 6,
     "roaming": 2, "close_up": 2, "people": 8, "grey_people": 3, "characters": 6, "faces": 2,
     "side_lit": 4, "things_moved": 5, "alike": 4, "held_up": 5, "printed": 5,
@@ -27,7 +29,9 @@ EPISODES = {
     "many_kinds": 3, "other_light": 4, "tilted": 4, "far_off": 4, "crowd": 3,
 }  # fmt: skip
 # These are not also cut down.
-WHOLE = "kinds many_kinds handled empty_room several first_face one_person crowd".split()
+WHOLE = {
+    "kinds", "many_kinds", "handled", "empty_room", "several", "first_face", "one_person", "crowd",
+}  # fmt: skip
 SMALL_BRAINS = ((1, 3), (2, 1), (1, 1), (2, 3))  # concepts and examples of each
 MOST_QUESTIONS = 42
 MISSED = {"search": {"missed": 1.0}}
@@ -59,19 +63,30 @@ def episodes(
                 yield f"small {index}", _with_extremes(small, tasks, rng)
 
 
+@one_blas_thread()
 def record(task: str, episode: Episode, encoder: str) -> Record:
+    gallery = taught(episode, encoder)
+    return Record(asked(task, episode, gallery), [Asked(task, *x) for x in gallery.trials()])
+
+
+def taught(episode: Episode, encoder: str) -> SightGallery:
     brain = Brain(settings=Settings(vision_encoder=encoder))
     for name in dict(episode.lessons):
         brain.enrol(name, _pictures(x for label, x in episode.lessons if label == name))
-    gallery, questions = brain.recogniser().gallery(VISION), list[Asked]()
+    gallery = brain.recogniser().gallery(VISION)
     assert isinstance(gallery, SightGallery)
+    return gallery
+
+
+def asked(task: str, episode: Episode, gallery: SightGallery) -> list[Asked]:
+    questions = list[Asked]()
     for truth, example in episode.questions:
-        sight = brain.perceive(example["image"])[VISION]
+        sight = look(example["image"], gallery.settings)
         if "boxes" in example:
             questions += _by_place(task, gallery.look(sight, everywhere=True), example["boxes"])
         else:
             questions.append(Asked(example.get("task", task), truth, gallery.look(sight).features))
-    return Record(questions, [Asked(task, *each) for each in gallery.trials()])
+    return questions
 
 
 def _by_place(task: str, sighting: Sighting, boxes: Mapping[str, Region]) -> Iterator[Asked]:

@@ -20,7 +20,7 @@ from recognition.view_index import Found, ViewIndex
 from senses.vision import lamps
 from senses.vision.encoder import InnateVision
 from senses.vision.figure_matching import figure_likeness
-from senses.vision.keypoint_matching import KeypointMatch, Support
+from senses.vision.keypoint_matching import KeypointMatch
 from senses.vision.scene import scene_of
 from senses.vision.search import Finding
 from signals.image.colour import white_balanced
@@ -85,7 +85,7 @@ class Matchers:
         has_twins = sum(match.evidence > 0 for match in whole.values()) > 1  # perhaps mirrored
         if any(say.values()) or has_twins or any(x.ceiling < math.inf for x in whole.values()):
             found = self.index.search(scene, [*sought, *ranked[:LEADERS]], everywhere=everywhere)
-        matches = (found.matches or self.index.keypoint_matches(scene.keypoints)) if fits else {}
+        matches = self.index.keypoint_matches(scene.keypoints, FIGURES // 2) if fits else {}
         features: dict[str, ConceptFeatures] = defaultdict(dict)
         for label in views:
             features[label]["search"] = scaled(
@@ -103,7 +103,7 @@ class Matchers:
         if (finding := found.findings.get(label)) is None:
             return {"missed": 1.0}
         views, matched = self.index.views[label], found.matches.get(label)
-        support = matched.support if matched else Support()
+        votes, closeness = (matched.votes, matched.closeness) if matched else (0, 0)
         # A stream's views are near copies, and plain pictures say little of how clutter will match.
         in_clutter = label in self.isolated and not finding.scene.is_simple
         carries = not (self._concepts[label].is_filmed or in_clutter)
@@ -112,9 +112,9 @@ class Matchers:
         is_background = label in self.index.background
         features = {
             "worst_part": finding.fit.worst_part(),
-            "votes": support.votes,
-            "closeness": support.closeness,
-            "unopposed": support.votes / max(len(found.matches), 1),  # among few, votes come easily
+            "votes": votes,
+            "closeness": closeness,
+            "unopposed": votes / max(len(found.matches), 1),  # among few, votes come easily
             "agreement": fmean(agreements or [USUAL_AGREEMENT]) - USUAL_AGREEMENT,
             "first_in_clutter": float(in_clutter),
             "impostor": 0 if is_background else _impostor(finding),
@@ -180,7 +180,7 @@ def _by_figure(
     rivals = sorted([fit for other, fit in fits.items() if other != label], reverse=True)
     return {
         "lead": fits.get(label, min(0, *fits.values())) - sum(rivals[:2]) / 2,
-        "votes": matches[label].support.votes if label in matches else 0,
+        "votes": matches[label].votes if label in matches else 0,
     }
 
 

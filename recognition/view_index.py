@@ -19,14 +19,15 @@ from senses.vision.keypoint_matching import KeypointMatch, match
 from senses.vision.scene import Scene
 from senses.vision.search import Finding, Search
 from senses.vision.views import View, gists
+from signals.image.flow import Change
 from signals.image.keypoints import Keypoints
 
-DETECTED = 15  # views that are slid over the picture; sketches choose them
-EXAMINED, EVERYWHERE = 4, 6  # concepts whose graphs are fitted: for one answer, and for all
-MATCHED = 6  # concepts whose keypoints are matched; an index chooses them
-NOMINEES = 2  # of those, the best are examined,
-BY_CHANCE, FAR_BEHIND = 1.5, 1.2  # unless they are weaker than this, or this far behind the first
+DETECTED = 8  # views that are slid over the picture; sketches choose them
+EXAMINED, EVERYWHERE = 3, 6  # concepts whose graphs are fitted: for one answer, and for all
+NOMINEES = 2  # the concepts that keypoints favour most are examined,
+BY_CHANCE, FAR_BEHIND = 0.95, 1.0  # unless their votes are fewer, or this far behind the first
 ROOMS = 2  # kept pictures that a question is laid over: one shows what the other's thing hides
+SAME_ROOM = 0.65  # the least cosine of their gists; the nearest of many is fairly alike by chance
 SAME_PLACE = 0.5  # of the smaller of two boxes lies in the other
 
 _sketches: WeakKeyDictionary[View, FloatArray] = WeakKeyDictionary()
@@ -63,13 +64,13 @@ class ViewIndex:
 
     def search(self, scene: Scene, leaders: Sequence[str], *, everywhere: bool) -> Found:
         """The `leaders` are always examined. Only to look `everywhere` are the unlikely ones."""
-        novelty = rooms.novelty(scene, self._rooms(scene))
+        novelty = rooms.novelty_of([*self._rooms(scene)])
         search, examined = Search(scene, novelty), EVERYWHERE if everywhere else EXAMINED
-        matches = self.keypoint_matches(rooms.new_keypoints(scene, novelty))
+        matches = self.keypoint_matches(rooms.new_keypoints(scene, novelty), 1 + examined)
         nominees = [*leaders, *_nominees(matches), *self.encoder.nominees(scene, self.views)]
         always = list(dict.fromkeys(nominees))[: min(examined, self.settings.shortlist)]
         most = min(max(examined, len(always) + 1), self.settings.shortlist)
-        views = self._likely_views(search, always)
+        views = self._likely_views(search, always, 2 * DETECTED if everywhere else DETECTED)
         concepts = {self._owners[view]: self.views[self._owners[view]] for view in views}
         proposing = {label: each for label, each in matches.items() if label in always}
         pacers = () if everywhere else concepts.keys() - self.background
@@ -79,8 +80,9 @@ class ViewIndex:
         counters = {x: y for x, each in findings.items() if (y := self._counter(search, x, each))}
         return Found(findings, counters, matches, novelty)
 
-    def keypoint_matches(self, found: Keypoints) -> dict[str, KeypointMatch]:
-        labels = self._keypoint_index.likeliest(found, MATCHED)
+    def keypoint_matches(self, found: Keypoints, most: int) -> dict[str, KeypointMatch]:
+        """Of the concepts that an index chooses."""
+        labels = self._keypoint_index.likeliest(found, most)
         return match(found, {label: self.views[label] for label in labels})
 
     def _counter(self, search: Search, label: str, finding: Finding) -> Finding | None:
@@ -96,27 +98,27 @@ class ViewIndex:
                 return search.examine(detection)
         return None
 
-    def _likely_views(self, search: Search, always: Sequence[str]) -> list[View]:
+    def _likely_views(self, search: Search, always: Sequence[str], most: int) -> list[View]:
         views = list(self._owners)
-        if len(views) <= DETECTED:
+        if len(views) <= most:
             return views
         costs = search.canvas.likeness(self._sketch_table)
-        likeliest = [views[index] for index in np.argsort(costs, kind="stable")[:DETECTED]]
+        likeliest = [views[index] for index in np.argsort(costs, kind="stable")[:most]]
         wanted = [view for label in always for view in self.views[label]]
-        return list(dict.fromkeys(wanted + likeliest))[: max(DETECTED, len(wanted) + DETECTED // 2)]
+        return list(dict.fromkeys(wanted + likeliest))[: max(most, len(wanted) + most // 2)]
 
-    def _rooms(self, scene: Scene) -> Iterator[tuple[Scene, FloatArray | None]]:
-        """The likeliest kept pictures, for as long as they show this room, with their things."""
+    def _rooms(self, scene: Scene) -> Iterator[Change]:
+        """From the likeliest kept pictures, for as long as they show this room."""
         examples, table = self._room_index
         likeness = table @ scene.gist
         for index in np.argsort(-likeness, kind="stable")[:ROOMS]:
-            example = examples[index]
-            if likeness[index] < rooms.ALIKE:
+            if likeness[index] < SAME_ROOM:
                 return
-            if not rooms.compared(scene, kept := kept_scene(example.data, self.settings)):
+            kept = kept_scene(examples[index].data, self.settings)
+            if not (found := rooms.aligned(scene, kept)):
                 return
-            view = None if _is_of_room(example) else example.view
-            yield kept, view.mask_in(kept) if view else None
+            view = None if _is_of_room(examples[index]) else examples[index].view
+            yield rooms.behind(found, view.mask_in(kept)) if view else found
 
     @cached_property
     def _room_index(self) -> tuple[list[Example], FloatArray]:
@@ -150,10 +152,9 @@ def _is_of_room(example: Example) -> bool:
 
 def _nominees(matches: Mapping[str, KeypointMatch]) -> list[str]:
     """The concepts that keypoints favour most, if they favour any beyond chance."""
-    strengths = {label: x.support.votes + x.support.lead for label, x in matches.items()}
-    ranked = sorted(strengths, key=lambda label: -strengths[label])
-    least = max([BY_CHANCE, *(each - FAR_BEHIND for each in strengths.values())])
-    return [label for label in ranked[:NOMINEES] if strengths[label] > least]
+    ranked = sorted(matches, key=lambda label: -matches[label].votes)
+    least = max([BY_CHANCE, *(each.votes - FAR_BEHIND for each in matches.values())])
+    return [label for label in ranked[:NOMINEES] if matches[label].votes > least]
 
 
 def same_place(first: Region, second: Region) -> bool:

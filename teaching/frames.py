@@ -158,7 +158,7 @@ def _empty_frames(
 
 
 def _is_all_in(scene: Scene, others: Sequence[Scene], tolerance: float) -> bool:
-    new = rooms.novelty(scene, [(other, None) for other in others])
+    new = rooms.novelty(scene, others)
     return new is not None and new.area < tolerance
 
 

@@ -20,7 +20,6 @@ from signals.image.pyramid import widened
 SCENE_CELLS = 7  # a side of a scene's map, as the geometric mean of its two
 CLOSE_UP_CELLS = 5
 WINDOWS = (2, 3, 4)  # cells a side of the windows that are slid over a scene's map
-NOMINEES = 2
 
 _maps: WeakKeyDictionary[Scene, FloatArray] = WeakKeyDictionary()
 _windows: WeakKeyDictionary[Scene, FloatArray] = WeakKeyDictionary()
@@ -52,8 +51,7 @@ class Things(InnateVision):
 
     def nominees(self, scene: Scene, concepts: Mapping[str, Sequence[View]]) -> list[str]:
         means = np.array([_mean_embeddings(tuple(views))[0] for views in concepts.values()])
-        order = np.argsort(-(means @ _windows_of(scene).T).max(1), kind="stable")
-        return [list(concepts)[index] for index in order[:NOMINEES]]
+        return [list(concepts)[(means @ _windows_of(scene).T).max(1).argmax()]]
 
     def features(self, finding: Finding, views: Sequence[View]) -> dict[str, float]:
         """Each embedding's log distance from the map's best window: 0 for a fair match."""

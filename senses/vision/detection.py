@@ -10,7 +10,7 @@ import numpy as np
 from arrays import FloatArray, IntArray, Region
 from senses.vision.rooms import Novelty
 from senses.vision.scene import Scene
-from senses.vision.views import COARSE, MARGIN, Graph, View, decoded
+from senses.vision.views import COARSE, MARGIN, View, decoded
 from signals.compiled import compiled
 from signals.image import jets
 from signals.image.pyramid import Pose, upright, widened
@@ -18,7 +18,6 @@ from signals.image.pyramid import Pose, upright, widened
 SIZES = tuple(0.28 * 1.27**n for n in range(8))  # of the window, as shares of the scene's size
 SMALL_SIZES = tuple(0.28 * 1.27**n for n in (-2, -1))  # these cost more than all the others
 PADDING = 2  # cells by which a window may hang over the picture's edge
-TILTS = (0.0, -0.4, 0.4, -0.8, 0.8)  # radians
 HUE_GAIN = 2.5
 LIGHTNESS_GAIN = 0.2
 COLOUR_CAP = 1.2  # one cell of the wrong colour, as under a finger, costs no more than this
@@ -95,8 +94,7 @@ class Canvas:
 
 def sketch(view: View) -> FloatArray:
     """(features,) a view's template at half the resolution, alike either way round."""
-    graph = Graph(view)
-    variants = [_cells(graph, 0.0, mirrored) for mirrored in (False, True)]
+    variants = [_template(view, 0.0, mirrored) for mirrored in (False, True)]
     grid = np.mean(variants, 0).reshape(-1, COARSE // 2, 2, COARSE // 2, 2).mean((2, 4))
     values, (outline, interior) = grid[_SKETCHED].reshape(5, -1), grid[-2:].reshape(2, -1)
     shape, hue = outline / outline.sum(), HUE_GAIN * interior**2 / outline / outline.sum()
@@ -168,8 +166,10 @@ def _resampling(side: int, tilt: float, mirrored: bool) -> FloatArray:
     return (down[:, None] * across).reshape(side**2, -1).astype(_f32)
 
 
-def _cells(graph: Graph, tilt: float, mirrored: bool) -> FloatArray:
+@lru_cache(maxsize=4096)
+def _template(view: View, tilt: float, mirrored: bool) -> FloatArray:
     """(CHANNELS + 2, COARSE²): jets, then the weights of the outline and of the interior."""
+    graph = decoded(view)
     turned = _jet_turn(tilt, mirrored) @ graph.coarse.reshape(jets.CHANNELS, -1)
     turned[0] -= jets.USUAL_ENERGY
     masks = np.array([graph.outline.ravel(), graph.mask.ravel()])
@@ -179,11 +179,6 @@ def _cells(graph: Graph, tilt: float, mirrored: bool) -> FloatArray:
             masks @ _resampling(len(graph.mask), tilt, mirrored) + 1e-4,
         ]
     )
-
-
-@lru_cache(maxsize=4096)
-def _template(view: View, tilt: float, mirrored: bool) -> FloatArray:
-    return _cells(decoded(view), tilt, mirrored)
 
 
 @compiled(fastmath=True, error_model="numpy")

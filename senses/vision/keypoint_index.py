@@ -11,7 +11,7 @@ from senses.vision.views import View
 from signals.compiled import compiled
 from signals.image.keypoints import FEATURES, SHAPE, Keypoints
 
-OF_SCENE, OF_VIEW = 192, 64  # the strongest keypoints, which are compared
+OF_SCENE, OF_VIEW = 128, 64  # the strongest keypoints, which are compared
 
 _HYPERPLANES = np.random.default_rng(0).normal(size=(FEATURES, 64)).astype(np.float32)
 _HYPERPLANES[:SHAPE] -= _HYPERPLANES[:SHAPE].mean(0)  # every code has much the same mean

@@ -6,8 +6,6 @@ others agree with it on a pose (Lowe 2004).
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import lru_cache
 from statistics import fmean
 from typing import NamedTuple
 
@@ -23,26 +21,17 @@ from signals.image.pyramid import Pose
 NOISE, CLOSE, CHANCE = 0.03, 0.2, 0.27  # squared distances: of one blob; of a good match; of any
 SLACK = 0.15  # a match may be this much worse than a rival's, in log distance, and still vote
 FEW_VOTES = 0.7
-GREATEST_LEAD = 2.5  # without a pose, more proves no more
 VIEWS = 3
 
-_known = lru_cache(maxsize=512)(keypoints_of)
 
+class KeypointMatch(NamedTuple):
+    """What a scene's keypoints say of one concept. Each figure is a logarithm, and 0 for none."""
 
-class Support(NamedTuple):
-    """What a scene's keypoints say of one concept. Each is a logarithm, and 0 for nothing."""
-
-    votes: float = 0  # of the matches that agree on a pose: the mean over its best few views
-    best_votes: float = 0
-    closeness: float = 0  # how near those matches are in themselves, for each keypoint of the view
-    lead: float = 0  # how much nearer keypoints are to it than to its rivals, wherever they lie
-
-
-@dataclass(frozen=True, eq=False)
-class KeypointMatch:
-    support: Support
     view: View  # the best
     pose: Pose
+    best_votes: float  # of the matches that agree on that pose
+    votes: float  # the mean over its best few views
+    closeness: float  # how near those matches are in themselves, for each keypoint of the view
 
 
 def match(found: Keypoints, concepts: Mapping[str, Sequence[View]]) -> dict[str, KeypointMatch]:
@@ -50,7 +39,7 @@ def match(found: Keypoints, concepts: Mapping[str, Sequence[View]]) -> dict[str,
     pairs = [(label, x) for label, views in concepts.items() for x in views if x.keypoints]
     if not pairs or not len(found):
         return {}
-    nearest = [found.nearest(_known(view)[0]) for _, view in pairs]
+    nearest = [found.nearest(keypoints_of(view)[0]) for _, view in pairs]
     gaps, matches = np.array([gap for gap, _ in nearest]), {}
     for label in dict(pairs):
         own = np.array([owner == label for owner, _ in pairs])
@@ -59,31 +48,27 @@ def match(found: Keypoints, concepts: Mapping[str, Sequence[View]]) -> dict[str,
             _matched(found, pairs[index][1], *nearest[index], margin)
             for index, margin in zip(np.flatnonzero(own), margins, strict=True)
         ]
-        best = sorted(by_view, key=lambda each: -each.support.votes)[:VIEWS]
-        support = Support(
-            votes=fmean(each.support.votes for each in best),
-            best_votes=best[0].support.votes,
-            closeness=fmean(each.support.closeness for each in best),
-            lead=min(_log_votes((margins.max(0, initial=0) ** 2).sum()), GREATEST_LEAD),
+        best = sorted(by_view, key=lambda each: -each.votes)[:VIEWS]
+        matches[label] = best[0]._replace(
+            votes=fmean(x.votes for x in best), closeness=fmean(x.closeness for x in best)
         )
-        matches[label] = replace(best[0], support=support)
     return matches
 
 
 def agreement(view: View, others: Sequence[View]) -> float | None:
     """The votes that a view's keypoints give to the concept's other views, if it has any."""
-    found = match(_known(view)[0], {"": others})
-    return round(found[""].support.votes, 2) if found else None
+    found = match(keypoints_of(view)[0], {"": others})
+    return round(found[""].votes, 2) if found else None
 
 
 def _matched(
     found: Keypoints, view: View, gaps: FloatArray, partners: IntArray, margins: FloatArray
 ) -> KeypointMatch:
-    known, weights = _known(view)
+    known, weights = keypoints_of(view)
     votes, pose = consensus(found, known, partners, (margins + SLACK) * weights[partners])
     closeness = np.log(CLOSE / (gaps[votes > 0] + NOISE)).clip(0).sum() / len(known)
-    support = Support(votes=_log_votes(votes.sum()), closeness=_log_votes(35 * closeness))
-    return KeypointMatch(support, view, pose)
+    total = _log_votes(votes.sum())
+    return KeypointMatch(view, pose, total, total, _log_votes(35 * closeness))
 
 
 def _log_votes(votes: float) -> float:

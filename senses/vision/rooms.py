@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from weakref import WeakKeyDictionary
 
 import cv2
@@ -25,21 +26,21 @@ _changes: WeakKeyDictionary[Scene, WeakKeyDictionary[Scene, Change | None]] = We
 
 @dataclass(frozen=True, eq=False)
 class Novelty:
-    ranked: FloatArray  # (references, height, width) log-odds against each, sorted in each pixel
+    by_reference: FloatArray  # (references, height, width) log-odds against each
     same_scene: float  # 0 to 1: how surely any of the others shows this scene
 
     @property
     def references(self) -> int:
-        return len(self.ranked)
+        return len(self.by_reference)
 
-    @property
+    @cached_property
     def log_odds(self) -> FloatArray:
         """A map of the scene: above 0 where no other picture explains it."""
-        return self.ranked[0]
+        return self.by_reference.min(0)
 
     def beyond(self, share: float) -> FloatArray:
         """Above 0 where no more than this share of them explains it."""
-        return self.ranked[int(share * self.references)]
+        return np.sort(self.by_reference, 0)[int(share * self.references)]
 
     def among_others(self, mask: FloatArray) -> float:
         """0 to 1: how far the mask is of something new, and more that is new lies outside it."""
@@ -63,8 +64,11 @@ def solid_share(log_odds: FloatArray) -> float:
 
 def compared(scene: Scene, other: Scene) -> Change | None:
     """None if they are not the same scene."""
-    if scene.gist @ other.gist < ALIKE:
-        return None
+    return aligned(scene, other) if scene.gist @ other.gist >= ALIKE else None
+
+
+def aligned(scene: Scene, other: Scene) -> Change | None:
+    """The same, of two that are already known to be alike."""
     known = _changes.setdefault(scene, WeakKeyDictionary())
     if other not in known:
         found = change(scene.frame(scene.map_size), other.frame(scene.map_size))
@@ -72,18 +76,22 @@ def compared(scene: Scene, other: Scene) -> Change | None:
     return known[other]
 
 
-def novelty(scene: Scene, others: Iterable[tuple[Scene, FloatArray | None]]) -> Novelty | None:
-    """Each other scene comes with a map of where it hides the room, if that is known."""
-    maps, certainties = [], []
-    for other, hidden in others:
-        if found := compared(scene, other):
-            log_odds = np.log(found.residual + 1e-3).clip(-LIMIT, LIMIT)
-            if hidden is not None:  # to match the thing there is not to be the room
-                covered = found.fetched(cv2.resize(hidden, scene.map_size))
-                log_odds += covered * (LIMIT - log_odds)
-            maps.append(log_odds)
-            certainties.append(found.same_scene)
-    return Novelty(np.sort(maps, 0), max(certainties)) if maps else None
+def novelty(scene: Scene, others: Iterable[Scene]) -> Novelty | None:
+    return novelty_of([found for other in others if (found := compared(scene, other))])
+
+
+def novelty_of(changes: Sequence[Change]) -> Novelty | None:
+    if not changes:
+        return None
+    maps = np.log([each.residual + 1e-3 for each in changes]).clip(-LIMIT, LIMIT)
+    return Novelty(maps, max(each.same_scene for each in changes))
+
+
+def behind(found: Change, hidden: FloatArray) -> Change:
+    """Where a map of the other picture says that a thing hid the room, nothing is explained."""
+    covered = found.fetched(cv2.resize(hidden, found.residual.shape[::-1]))
+    residual = found.residual.clip(np.exp(-LIMIT), None) ** (1 - covered) * np.exp(LIMIT * covered)
+    return replace(found, residual=residual.astype(np.float32))
 
 
 def against(scene: Scene, others: Sequence[Scene]) -> Novelty | None:
@@ -91,7 +99,7 @@ def against(scene: Scene, others: Sequence[Scene]) -> Novelty | None:
 
     None if nothing is: then the thing is in them too, as a teacher is who teaches "me".
     """
-    new = novelty(scene, [(other, None) for other in others])
+    new = novelty(scene, others)
     return _without_ghosts(new, scene, others) if new and new.area > SMALLEST_THING else None
 
 
@@ -127,7 +135,7 @@ def _without_ghosts(new: Novelty, scene: Scene, others: Iterable[Scene]) -> Nove
     if not ghosts:
         return new
     uncovered = cv2.dilate(np.any(ghosts, 0).astype(np.uint8), _SQUARE)
-    return replace(new, ranked=np.where(uncovered, np.float32(-LIMIT / 2), new.ranked))
+    return Novelty(np.where(uncovered, np.float32(-LIMIT / 2), new.by_reference), new.same_scene)
 
 
 def blobs(marked: BoolArray, *, least: float) -> list[BoolArray]:

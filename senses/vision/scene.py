@@ -65,7 +65,7 @@ class Scene:
         self.size = math.sqrt(self.width * self.height)
         self.whole = upright(self.width / 2, self.height / 2, self.width / 2, self.height / 2)
         self.map_size = tuple(round(n * MAP_SIDE / self.size) for n in (self.width, self.height))
-        self.pyramid, self._curve = Pyramid(self.picture), receptor_curve(self.picture)
+        self.pyramid = Pyramid(self.picture)
         self._frames: dict[tuple[int, ...], Frame] = {}
 
     @cached_property
@@ -128,6 +128,10 @@ class Scene:
         joined = cv2.dilate((self._edges | figure).astype(np.uint8), np.ones((2, 2)))
         _, parts = cv2.connectedComponents(joined)
         return bool(np.isin(parts[-1], parts[figure]).any())
+
+    @cached_property
+    def _curve(self) -> FloatArray:
+        return receptor_curve(self.picture)
 
     @cached_property
     def _edges(self) -> BoolArray:

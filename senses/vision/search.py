@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 from typing import NamedTuple
 
 import cv2
@@ -11,7 +12,7 @@ from scipy.special import expit
 
 from arrays import FloatArray, Region
 from senses.vision import lamps
-from senses.vision.detection import IMPOSSIBLE, SIZES, SMALL_SIZES, TILTS, Canvas, Detection
+from senses.vision.detection import IMPOSSIBLE, SIZES, SMALL_SIZES, Canvas, Detection
 from senses.vision.graph_matching import Fit, fit
 from senses.vision.keypoint_matching import KeypointMatch, match
 from senses.vision.rooms import LIMIT, Novelty
@@ -22,9 +23,9 @@ from signals.image import colour
 from signals.image.pyramid import placed, widened
 from signals.image.segmentation import Thumbnail, overlap, refined
 
-TILTED = 6  # detections that are tried again at a tilt
-FITTED = 8  # detections whose graphs are fitted
-OUT_OF_REACH = 3.0  # a candidate whose cost is this far above the best is given up
+TILTED, TILT = 2, 0.45  # detections that are tried again, by this many radians each way
+FITTED = 3  # detections whose graphs are fitted
+OUT_OF_REACH = 2.0  # a candidate whose cost is this far above the best is given up
 PLACE_WEIGHT, COLOUR_WEIGHT = 15.0, 4.0  # of a detection's cost and colours, before any fit
 SUPPORTED, SUPPORT_WEIGHT = 1.7, 0.1  # keypoints with more propose a pose; how that lowers its cost
 SMALL = 0.26  # the side of a window, as a share of the scene's size
@@ -32,6 +33,8 @@ ONE_HANDED = 0.1  # a clear difference in detection cost between a view and its 
 APPEARANCE = "found", "ambiguity", "roughness", "grey", "colour", "figure_colour", "off_centre"
 ROOM_WEIGHT = 1.5  # of what has changed in the room, against the remembered mask
 SURROUND = 4  # pixels around the mask, in which the thing's true outline is sought
+
+_cost = attrgetter("cost")
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +94,7 @@ class Search:
 
     def detect(self, views: Sequence[View]) -> list[Detection]:
         """The best place of each of one concept's views, the likeliest first."""
-        return [each.detection for each in self._candidates({"": views}, views, [""])]
+        return [each.detection for each in self._candidates({"": views}, views)]
 
     def find(
         self,
@@ -108,7 +111,7 @@ class Search:
         `matches` are of concepts that are `always` examined. A pose that they agree on is tried.
         Any other concept is given up when it falls far behind one of the `pacers`.
         """
-        candidates = self._candidates(concepts, views, pacers)
+        candidates = self._candidates(concepts, views)
         limit = _reach([(each.label, each.cost) for each in candidates], pacers)
         near = [each for each in candidates if each.cost < limit]
         best = {each.label: each for each in reversed(candidates)}
@@ -117,7 +120,7 @@ class Search:
         chosen = firsts[: most + 1]
         chosen += [each for each in near if each not in chosen][: max(FITTED - len(chosen), 0)]
         for label, matched in matches.items():
-            if (surplus := matched.support.best_votes - SUPPORTED) > 0:
+            if (surplus := matched.best_votes - SUPPORTED) > 0:
                 cost = best[label].detection.cost - SUPPORT_WEIGHT * surplus
                 proposed = Detection(matched.view, matched.pose, cost, mirrored=False)
                 chosen.append(self._judged(label, proposed, concepts[label]))
@@ -135,48 +138,31 @@ class Search:
         return self._measured(fit(self.scene, detection.view, detection.pose), [detection.view])
 
     def _candidates(
-        self, concepts: Mapping[str, Sequence[View]], views: Sequence[View], pacers: Collection[str]
+        self, concepts: Mapping[str, Sequence[View]], views: Sequence[View]
     ) -> list[_Candidate]:
+        """Each view at its best place, the likeliest first."""
         owners = {view: label for label, own in concepts.items() for view in own}
-
-        def judged(detection: Detection) -> _Candidate:
-            label = owners[detection.view]
-            return self._judged(label, detection, concepts[label])
-
-        ways = False, True
-        self._upright |= {(x, m): self._slid(x, 0.0, m) for x in views for m in ways}
-        upright = [_best([self._upright[view, way] for way in ways]) for view in views]
-        upright.sort(key=lambda each: each.cost)
-        firsts = {owners[each.view]: each for each in reversed(upright)}.values()
-        found = [judged(x) for at, x in enumerate(upright) if at < FITTED or x in firsts]
-        found.sort(key=lambda candidate: candidate.cost)
-        limit = _reach([(each.label, each.cost) for each in found], pacers)
-        for index, each in enumerate(found[:TILTED]):
-            if each.cost > limit:
-                break
-            if (tilted := self._tilted(each.detection)) is not each.detection:
-                found[index] = min(each, judged(tilted), key=lambda candidate: candidate.cost)
-        return sorted(found, key=lambda candidate: candidate.cost)
+        self._upright |= {(x, way): self._slid(x, 0.0, way) for x in views for way in (False, True)}
+        places = [min(self._upright[x, False], self._upright[x, True], key=_cost) for x in views]
+        found = [self._judged(owners[x.view], x, concepts[owners[x.view]]) for x in places]
+        found.sort(key=_cost)
+        for at, (label, upright, _) in enumerate(found[:TILTED]):
+            tilts = [self._slid(upright.view, tilt, upright.mirrored) for tilt in (-TILT, TILT)]
+            if (tilted := min(tilts, key=_cost)).cost < upright.cost:
+                found[at] = min(found[at], self._judged(label, tilted, concepts[label]), key=_cost)
+        return sorted(found, key=_cost)
 
     def _slid(self, view: View, tilt: float, mirrored: bool) -> Detection:
         """The smallest sizes are tried only for what was small when it was taught."""
         canvases = [self.canvas, self._fine_canvas] if 2 * view.window[2] < SMALL else [self.canvas]
-        return _best([each.find(view, tilt=tilt, mirrored=mirrored) for each in canvases])
+        return min((x.find(view, tilt=tilt, mirrored=mirrored) for x in canvases), key=_cost)
 
     def _judged(self, label: str, detection: Detection, views: Sequence[View]) -> _Candidate:
         pixels = self.scene.pyramid.sample(widened(detection.pose, MARGIN), MASK_SIDE, MASK_SIDE)
         found = colour.histogram(pixels, decoded(detection.view).interior)
-        by_lamp = lamps.distances(found[None], views)[:, 0] + lamps.PRIORS
-        cost = PLACE_WEIGHT * detection.cost + COLOUR_WEIGHT * float(by_lamp.min())
+        (distance,) = lamps.distances(found[None], views).tolist()
+        cost = PLACE_WEIGHT * detection.cost + COLOUR_WEIGHT * distance
         return _Candidate(label, detection, cost)
-
-    def _tilted(self, upright: Detection) -> Detection:
-        def at(tilt: float) -> Detection:
-            return self._slid(upright.view, tilt, upright.mirrored)
-
-        left, right = at(TILTS[1]), at(TILTS[2])
-        best = _best([upright, left, right])
-        return best if best is upright else _best([best, at(TILTS[3 if best is left else 4])])
 
     def _measured(self, rough: Fit, views: Sequence[View]) -> Finding:
         """The graph is fitted again at the pose that the rough fit points to."""
@@ -192,8 +178,7 @@ class Search:
             prior += ROOM_WEIGHT * novelty.same_scene * new
         mask = refined(thumbnail, expected, prior)
         histograms = np.array([colour.histogram(thumbnail.picture, x**2) for x in (expected, mask)])
-        by_lamp = lamps.distances(histograms, views) + lamps.costs(self.scene, fitted.view)[:, None]
-        under_mask, of_figure = by_lamp[by_lamp.mean(1).argmin()].tolist()
+        under_mask, of_figure = lamps.under_best_lamp(histograms, views).tolist()
         hue = self.scene.colourfulness  # two grey pictures agree in colour for no good reason
         features = {
             "found": 1.0,
@@ -236,10 +221,6 @@ def expectation(mask: FloatArray) -> FloatArray:
 
 def _reach(costs: Sequence[tuple[str, float]], pacers: Collection[str]) -> float:
     return min((cost for label, cost in costs if label in pacers), default=np.inf) + OUT_OF_REACH
-
-
-def _best(detections: Sequence[Detection]) -> Detection:
-    return min(detections, key=lambda detection: detection.cost)
 
 
 def _misfit(fitted: Fit) -> float:

@@ -1,6 +1,7 @@
 """Which of a lesson's keypoints are the thing's, and how a view holds them."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import cv2
 import numpy as np
@@ -36,6 +37,7 @@ def with_keypoints(view: View, scene: Scene, segment: Segment, others: Sequence[
     return replace(view, keypoints=rows.tobytes())
 
 
+@lru_cache(maxsize=512)
 def keypoints_of(view: View) -> tuple[Keypoints, FloatArray]:
     """In the units of its window, and how surely each is the thing's."""
     rows = np.frombuffer(view.keypoints or b"", KEYPOINT)

@@ -108,11 +108,9 @@ class Graph:
     def histogram(self) -> FloatArray:
         return unit(self._fields["colours"].astype(np.float32))
 
-    @cached_property
+    @property
     def rim_hues(self) -> FloatArray:
-        """(lamps, hues · hues)."""
-        roots = np.repeat(self._fields["rim_colours"][:, None], colour.SHADES, 1)
-        return hues_of(colour.under_lamps(roots.astype(np.float32)))
+        return unit(self._fields["rim_colours"].ravel().astype(np.float32))
 
 
 @lru_cache(maxsize=512)

@@ -69,10 +69,8 @@ class Thumbnail:
 
 def refined(thumbnail: Thumbnail, mask: FloatArray, prior: FloatArray) -> FloatArray:
     """A mask redrawn by the colours inside and outside it, under prior log-odds."""
-    for _ in range(2):
-        by_colour = thumbnail.log_ratio(thumbnail.density(mask), thumbnail.density(1 - mask))
-        mask = expit(3 * thumbnail.smoothed(prior + by_colour))
-    return mask
+    by_colour = thumbnail.log_ratio(thumbnail.density(mask), thumbnail.density(1 - mask))
+    return expit(3 * thumbnail.smoothed(prior + by_colour))
 
 
 def refined_together(

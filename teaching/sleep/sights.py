@@ -81,7 +81,7 @@ def _spread_first(items: list[int]) -> list[int]:
 
 def _same_room(scene: Scene, others: Sequence[Scene]) -> dict[Scene, FloatArray]:
     """Pictures of the same room, each with the log-odds that a pixel is missing from it."""
-    changes = ((other, rooms.novelty(scene, [(other, None)])) for other in others)
+    changes = ((other, rooms.novelty(scene, [other])) for other in others)
     return dict(islice(((other, new.log_odds) for other, new in changes if new), REFERENCES))
 
 
