@@ -19,7 +19,7 @@ from recognition.strictness import (
     Strictness,
     crowding,
     fit_strictness,
-    fit_trust,
+    fit_tolerance,
     levels,
     padded,
     shift,
@@ -34,7 +34,7 @@ USUAL_QUESTIONS = 200
 LIMITS = {"kinds": 0.06, "kinds_from_few": 0.18, "signs": 0.08, "own_things": 0.08, "several": 0.06}
 ROUNDS, COSTS = 4, (0.7, 3)  # in which those strangers' cost is adjusted, and its bounds
 RANKING = 1.0  # the weight of putting the right concept first, however sure that is
-RIDGE = 0.006
+RIDGE = 0.03  # with less, features that say much the same trade weight from run to run
 ABSENT = -1e3  # the evidence of an account that a concept lacks
 SLIPS = 0.01  # the share of questions that no weights could get right
 
@@ -121,11 +121,11 @@ def _fit_self_check(
 ) -> dict[str, float]:
     """How far the threshold follows each of the held-out trials' `levels`."""
     rows = [
-        (own, *_as_thing_and_kind(asked, weights, trust), _truth(asked))
+        (own, *_as_thing_and_kind(asked, weights, unshifted), _truth(asked))
         for each in records
         for trials in [_trials(each, weights)]
-        for trust in [fit_trust(trials)]
-        for own in [levels(trials, trust)]
+        for unshifted in [Strictness(tolerance=fit_tolerance(trials))]
+        for own in [levels(trials, unshifted)]
         for asked in each.questions
     ]
     by_question, things, kinds, truth = zip(*rows, strict=True)
@@ -172,10 +172,10 @@ def _split(features: ConceptFeatures) -> list[ConceptFeatures]:
     return [each for each in split if each]
 
 
-def _as_thing_and_kind(asked: Asked, weights: Weights, trust: Strictness) -> FloatArray:
+def _as_thing_and_kind(asked: Asked, weights: Weights, unshifted: Strictness) -> FloatArray:
     """(2, concepts) unshifted evidence."""
     things = as_things(asked.features)
-    evidence = dict(zip(things, trust.evidence(evidence_parts(things, weights)), strict=True))
+    evidence = dict(zip(things, unshifted.evidence(evidence_parts(things, weights)), strict=True))
     kinds = [own.get("kind") for own in asked.features.values()]
     return np.array(
         [

@@ -121,14 +121,10 @@ class Matchers:
             "background": float(is_background),
             "told_colour": told * finding.features["colour"],
             "same_room": found.same_room,
-            "moved": (1 - found.same_room) * told,
-            "only_concept": float(len(self.index.views) == 1),
         }
         if everywhere:  # which of them is being shown does not matter
             features["off_centre"] = 0
-        if (new := found.novelty) and everywhere:
-            features["among_others"] = FULL * new.among_others(finding.mask_in_scene)
-        elif new and is_background:
+        elif (new := found.novelty) and is_background:
             features["upstaged"] = FULL * new.same_scene * min(new.area / SHOWN, 1)
         embedded = self.encoder.features(finding, views)
         return (

@@ -1,9 +1,9 @@
-"""How far a brain trusts each of its matchers, and how strict it is, by its own held-out examples.
+"""How strict a brain is, by its own held-out examples.
 
 A concept's evidence is a sum of parts, one from each matcher. The shipped weights are the prior. A
 difference in one place counts as far as that is what tells its concepts apart, as with playing
-cards. A matcher gains as far as it ranks held-out examples rightly. The threshold then follows how
-high held-out concepts score, as strangers, and how high held-out examples do.
+cards. The threshold then follows how high held-out concepts score, as strangers, and how high
+held-out examples do.
 """
 
 from collections.abc import Mapping, Sequence
@@ -17,9 +17,7 @@ from scipy.special import softmax
 from arrays import FloatArray
 
 CROWDING = 0.25
-GAINS, GAIN_SPREAD = (0.0, 3.0), 0.15  # the bounds of a gain, and its prior standard deviation
-SLOPE_SPREAD, LEAST_KNOWN = 2.5, 4  # the same for a tolerance, and the trials that one takes
-MOST_TRIALS = 24  # more count for no more, since they share their examples
+SLOPE_SPREAD, LEAST_KNOWN = 2.5, 4  # a tolerance's prior deviation, and the trials that one takes
 SLIPS = 0.02  # the share of trials that nothing could get right, such as mislabelled examples
 EVIDENCE = (-6.0, 16.0)  # beyond these, a trial's evidence says no more
 HIGH = 0.84  # standard deviations: the 80th percentile, but steadier among few strangers
@@ -58,12 +56,12 @@ class Tolerance:
 @dataclass(frozen=True, eq=False)
 class Strictness:
     shift: float = 0.0
-    gains: FloatArray | float = 1.0
+    scale: float = 1.0
     tolerance: Tolerance = Tolerance()
 
     def parts(self, trial: Parts) -> FloatArray:
         """(concepts, matchers), without the shift."""
-        return self.tolerance.applied(trial).evidence * self.gains
+        return self.tolerance.applied(trial).evidence * self.scale
 
     def evidence(self, trial: Parts) -> FloatArray:
         """(concepts,)."""
@@ -77,20 +75,14 @@ def crowding(concepts: int) -> float:
 
 def fit_strictness(trials: Sequence[Parts], weights: Mapping[str, float]) -> Strictness:
     """`weights` are those of `shift`, and a `scale` for all the evidence."""
-    unshifted = fit_trust(trials)
+    unshifted = Strictness(tolerance=fit_tolerance(trials))
     found = round(float(shift(levels(trials, unshifted), weights)), 3)
-    return replace(unshifted, shift=found, gains=weights["scale"] * unshifted.gains)
+    return Strictness(found, weights["scale"], unshifted.tolerance)
 
 
 def shift(found: Mapping[str, Any], weights: Mapping[str, float]) -> FloatArray:
     """A weighted sum of the `levels`, of one brain or of many."""
     return np.clip(sum(weights[name] * level for name, level in found.items()), STRICTEST, LAXEST)
-
-
-def fit_trust(trials: Sequence[Parts]) -> Strictness:
-    """All but the shift."""
-    tolerance = fit_tolerance(trials)
-    return Strictness(0, fit_gains([tolerance.applied(each) for each in trials]), tolerance)
 
 
 def fit_tolerance(trials: Sequence[Parts]) -> Tolerance:
@@ -110,23 +102,6 @@ def fit_tolerance(trials: Sequence[Parts]) -> Tolerance:
 
     slope = minimize(loss, (1, 0), bounds=[(0, None), (None, None)]).x[0]
     return replace(tolerance, slope=round(float(slope), 2))
-
-
-def fit_gains(trials: Sequence[Parts]) -> FloatArray | float:
-    """(matchers,) the most probable, under a softmax over the concepts of each known trial."""
-    if not (known := [each for each in trials if each.truth >= 0]):
-        return 1.0
-    parts = padded([each.evidence for each in known], 0)
-    absent, matchers = padded([np.zeros(len(x.evidence)) for x in known], -np.inf), parts.shape[2]
-    truth, share = (range(len(known)), [x.truth for x in known]), min(1, MOST_TRIALS / len(known))
-
-    def loss(gains: FloatArray) -> tuple[float, FloatArray]:
-        chances, away = softmax(parts @ gains + absent, axis=1), (gains - 1) / GAIN_SPREAD
-        right, slopes = chances[truth], np.einsum("tc,tcm->tm", chances, parts) - parts[truth]
-        cost = away @ away / 2 - share * np.log(right + SLIPS).sum()
-        return cost, away / GAIN_SPREAD + share * (right / (right + SLIPS)) @ slopes
-
-    return minimize(loss, np.ones(matchers), jac=True, bounds=matchers * [GAINS]).x.round(3)
 
 
 def levels(trials: Sequence[Parts], unshifted: Strictness) -> dict[str, float]:

@@ -24,7 +24,7 @@ from signals.image.pyramid import placed, widened
 from signals.image.segmentation import Thumbnail, overlap, refined
 
 TILTED, TILT = 2, 0.45  # detections that are tried again, by this many radians each way
-FITTED = 3  # detections whose graphs are fitted
+FITTED = 3  # graphs that are fitted, unless more concepts are likely
 OUT_OF_REACH = 2.0  # a candidate whose cost is this far above the best is given up
 PLACE_WEIGHT, COLOUR_WEIGHT = 15.0, 4.0  # of a detection's cost and colours, before any fit
 SUPPORTED, SUPPORT_WEIGHT = 1.7, 0.1  # keypoints with more propose a pose; how that lowers its cost
@@ -112,13 +112,8 @@ class Search:
         Any other concept is given up when it falls far behind one of the `pacers`.
         """
         candidates = self._candidates(concepts, views)
-        limit = _reach([(each.label, each.cost) for each in candidates], pacers)
-        near = [each for each in candidates if each.cost < limit]
         best = {each.label: each for each in reversed(candidates)}
-        firsts = [each for each in best.values() if each.label in always or each in near]
-        firsts.sort(key=lambda each: (each.label not in always, each.cost))
-        chosen = firsts[: most + 1]
-        chosen += [each for each in near if each not in chosen][: max(FITTED - len(chosen), 0)]
+        chosen = _worth_fitting(candidates, most, always, pacers)
         for label, matched in matches.items():
             if (surplus := matched.best_votes - SUPPORTED) > 0:
                 cost = best[label].detection.cost - SUPPORT_WEIGHT * surplus
@@ -217,6 +212,18 @@ def is_mirror_image(finding: Finding, of: Finding) -> bool:
 def expectation(mask: FloatArray) -> FloatArray:
     """Log-odds that a pixel is the thing, from a remembered mask that may be a little off."""
     return 3 * (np.asarray(cv2.GaussianBlur(mask, (11, 11), SURROUND / 2), np.float32) - 0.4)
+
+
+def _worth_fitting(
+    candidates: Sequence[_Candidate], most: int, always: Collection[str], pacers: Collection[str]
+) -> list[_Candidate]:
+    """Each likely concept's best. If they are few, their other views too."""
+    limit = _reach([(each.label, each.cost) for each in candidates], pacers)
+    firsts = {each.label: each for each in reversed(candidates)}.values()
+    chosen = [each for each in firsts if each.label in always or each.cost < limit]
+    chosen.sort(key=lambda each: (each.label not in always, each.cost))
+    others = [each for each in candidates if each.cost < limit and each not in firsts]
+    return (chosen + others)[: max(min(len(chosen), most + 1), FITTED)]
 
 
 def _reach(costs: Sequence[tuple[str, float]], pacers: Collection[str]) -> float:

@@ -11,7 +11,6 @@ from recognition.strictness import (
     LAXEST,
     Parts,
     Strictness,
-    fit_gains,
     fit_strictness,
     fit_tolerance,
     levels,
@@ -49,14 +48,6 @@ def test_curiosity_keeps_one_of_each_new_cluster_and_nothing_that_it_knows():
     known, first, second = np.eye(3)
     new = np.array([known, first, first, second, second, known])
     assert list(by_surprise(new, known[None], np.empty((0, 3)), most=6)) == [1, 3]
-
-
-def test_a_matcher_that_misleads_loses_its_say():
-    rng = np.random.default_rng(0)
-    trials = [Parts(np.array([[1, rng.normal(0, 3)], [0, 0]]), 0) for _ in range(24)]
-    helpful, misleading = fit_gains(trials)
-    assert helpful > 1.1
-    assert misleading < 0.8
 
 
 def test_a_brain_whose_concepts_pass_for_each_other_is_stricter():
