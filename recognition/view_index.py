@@ -22,8 +22,9 @@ from senses.vision.views import View, gists
 from signals.image.flow import Change
 from signals.image.keypoints import Keypoints
 
-DETECTED = 8  # views that are slid over the picture; sketches choose them
+DETECTED = 8  # views that are slid over the picture, or two for each concept that is examined
 EXAMINED, EVERYWHERE = 3, 6  # concepts whose graphs are fitted: for one answer, and for all
+MATCHED = 4  # concepts whose keypoints are matched, unless more are examined
 NOMINEES = 2  # the concepts that keypoints favour most are examined,
 BY_CHANCE, FAR_BEHIND = 0.95, 1.0  # unless their votes are fewer, or this far behind the first
 ROOMS = 2  # kept pictures that a question is laid over: one shows what the other's thing hides
@@ -66,11 +67,12 @@ class ViewIndex:
         """The `leaders` are always examined. Only to look `everywhere` are the unlikely ones."""
         novelty = rooms.novelty_of([*self._rooms(scene)])
         search, examined = Search(scene, novelty), EVERYWHERE if everywhere else EXAMINED
-        matches = self.keypoint_matches(rooms.new_keypoints(scene, novelty), 1 + examined)
+        keypoints = rooms.new_keypoints(scene, novelty)
+        matches = self.keypoint_matches(keypoints, max(MATCHED, examined))
         nominees = [*leaders, *_nominees(matches), *self.encoder.nominees(scene, self.views)]
         always = list(dict.fromkeys(nominees))[: min(examined, self.settings.shortlist)]
         most = min(max(examined, len(always) + 1), self.settings.shortlist)
-        views = self._likely_views(search, always, 2 * DETECTED if everywhere else DETECTED)
+        views = self._likely_views(search, always, max(DETECTED, 2 * examined))
         concepts = {self._owners[view]: self.views[self._owners[view]] for view in views}
         proposing = {label: each for label, each in matches.items() if label in always}
         pacers = () if everywhere else concepts.keys() - self.background
@@ -99,6 +101,7 @@ class ViewIndex:
         return None
 
     def _likely_views(self, search: Search, always: Sequence[str], most: int) -> list[View]:
+        """Sketches choose them."""
         views = list(self._owners)
         if len(views) <= most:
             return views
