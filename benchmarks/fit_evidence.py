@@ -31,7 +31,7 @@ Weights = dict[str, dict[str, float]]  # by matcher, then by feature
 
 USUAL_QUESTIONS = 200
 # The share of strangers that may be named, in people's own projects and among several things.
-LIMITS = {"kinds": 0.06, "kinds_from_few": 0.18, "signs": 0.08, "own_things": 0.08, "several": 0.06}
+LIMITS = {"kinds": 0.06, "kinds_from_few": 0.18, "signs": 0.08, "own_things": 0.08, "several": 0.1}
 ROUNDS, COSTS = 4, (0.7, 3)  # in which those strangers' cost is adjusted, and its bounds
 RANKING = 1.0  # the weight of putting the right concept first, however sure that is
 RIDGE = 0.03  # with less, features that say much the same trade weight from run to run

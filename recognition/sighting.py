@@ -124,7 +124,9 @@ class Matchers:
         }
         if everywhere:  # which of them is being shown does not matter
             features["off_centre"] = 0
-        elif (new := found.novelty) and is_background:
+        if (new := found.novelty) and everywhere:
+            features["among_others"] = FULL * new.among_others(finding.mask_in_scene)
+        elif new and is_background:
             features["upstaged"] = FULL * new.same_scene * min(new.area / SHOWN, 1)
         embedded = self.encoder.features(finding, views)
         return (

@@ -22,8 +22,9 @@ from senses.vision.views import View, gists
 from signals.image.flow import Change
 from signals.image.keypoints import Keypoints
 
-DETECTED = 8  # views that are slid over the picture, or two for each concept that is examined
-EXAMINED, EVERYWHERE = 3, 6  # concepts whose graphs are fitted: for one answer, and for all
+DETECTED = 8  # views that are slid over the picture
+EXAMINED = 3  # concepts whose graphs are fitted
+EVERYWHERE = 2  # times as many of each, in a search for all that is there
 MATCHED = 4  # concepts whose keypoints are matched, unless more are examined
 NOMINEES = 2  # the concepts that keypoints favour most are examined,
 BY_CHANCE, FAR_BEHIND = 0.95, 1.0  # unless their votes are fewer, or this far behind the first
@@ -66,13 +67,14 @@ class ViewIndex:
     def search(self, scene: Scene, leaders: Sequence[str], *, everywhere: bool) -> Found:
         """The `leaders` are always examined. Only to look `everywhere` are the unlikely ones."""
         novelty = rooms.novelty_of([*self._rooms(scene)])
-        search, examined = Search(scene, novelty), EVERYWHERE if everywhere else EXAMINED
+        effort = EVERYWHERE if everywhere else 1
+        search, examined = Search(scene, novelty, effort=effort), EXAMINED * effort
         keypoints = rooms.new_keypoints(scene, novelty)
         matches = self.keypoint_matches(keypoints, max(MATCHED, examined))
         nominees = [*leaders, *_nominees(matches), *self.encoder.nominees(scene, self.views)]
         always = list(dict.fromkeys(nominees))[: min(examined, self.settings.shortlist)]
         most = min(max(examined, len(always) + 1), self.settings.shortlist)
-        views = self._likely_views(search, always, max(DETECTED, 2 * examined))
+        views = self._likely_views(search, always, DETECTED * effort)
         concepts = {self._owners[view]: self.views[self._owners[view]] for view in views}
         proposing = {label: each for label, each in matches.items() if label in always}
         pacers = () if everywhere else concepts.keys() - self.background

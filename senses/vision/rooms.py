@@ -42,6 +42,15 @@ class Novelty:
         """Above 0 where no more than this share of them explains it."""
         return np.sort(self.by_reference, 0)[int(share * self.references)]
 
+    def among_others(self, mask: FloatArray) -> float:
+        """0 to 1: how far the mask is of something new, and more that is new lies outside it."""
+        new = _opened(self.log_odds > 0.3)
+        inside, outside = np.vdot(new, mask), np.vdot(new, 1 - cv2.dilate(mask, _SQUARE))
+        least = SMALLEST_THING * new.size
+        return self.same_scene**2 * float(
+            inside / (mask.sum() + least) * outside / (new.sum() + least)
+        )
+
     @property
     def area(self) -> float:
         """The share of the scene that is new."""

@@ -78,10 +78,10 @@ class _Candidate(NamedTuple):
 
 
 class Search:
-    """One scene, being searched."""
+    """One scene, being searched. To find several things takes more `effort` than to find one."""
 
-    def __init__(self, scene: Scene, novelty: Novelty | None = None) -> None:
-        self.scene, self._novelty = scene, novelty
+    def __init__(self, scene: Scene, novelty: Novelty | None = None, *, effort: int = 1) -> None:
+        self.scene, self._novelty, self._effort = scene, novelty, effort
         self._upright: dict[tuple[View, bool], Detection] = {}
 
     @cached_property
@@ -113,7 +113,8 @@ class Search:
         """
         candidates = self._candidates(concepts, views)
         best = {each.label: each for each in reversed(candidates)}
-        chosen = _worth_fitting(candidates, most, always, pacers)
+        firsts, others = _worth_fitting(candidates, always, pacers)
+        chosen = (firsts + others)[: max(min(len(firsts), most + 1), FITTED * self._effort)]
         for label, matched in matches.items():
             if (surplus := matched.best_votes - SUPPORTED) > 0:
                 cost = best[label].detection.cost - SUPPORT_WEIGHT * surplus
@@ -141,7 +142,7 @@ class Search:
         places = [min(self._upright[x, False], self._upright[x, True], key=_cost) for x in views]
         found = [self._judged(owners[x.view], x, concepts[owners[x.view]]) for x in places]
         found.sort(key=_cost)
-        for at, (label, upright, _) in enumerate(found[:TILTED]):
+        for at, (label, upright, _) in enumerate(found[: TILTED * self._effort]):
             tilts = [self._slid(upright.view, tilt, upright.mirrored) for tilt in (-TILT, TILT)]
             if (tilted := min(tilts, key=_cost)).cost < upright.cost:
                 found[at] = min(found[at], self._judged(label, tilted, concepts[label]), key=_cost)
@@ -215,15 +216,15 @@ def expectation(mask: FloatArray) -> FloatArray:
 
 
 def _worth_fitting(
-    candidates: Sequence[_Candidate], most: int, always: Collection[str], pacers: Collection[str]
-) -> list[_Candidate]:
-    """Each likely concept's best. If they are few, their other views too."""
+    candidates: Sequence[_Candidate], always: Collection[str], pacers: Collection[str]
+) -> tuple[list[_Candidate], list[_Candidate]]:
+    """Each likely concept's best, and then their other views."""
     limit = _reach([(each.label, each.cost) for each in candidates], pacers)
     firsts = {each.label: each for each in reversed(candidates)}.values()
     chosen = [each for each in firsts if each.label in always or each.cost < limit]
     chosen.sort(key=lambda each: (each.label not in always, each.cost))
     others = [each for each in candidates if each.cost < limit and each not in firsts]
-    return (chosen + others)[: max(min(len(chosen), most + 1), FITTED)]
+    return chosen, others
 
 
 def _reach(costs: Sequence[tuple[str, float]], pacers: Collection[str]) -> float:
