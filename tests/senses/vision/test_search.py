@@ -9,6 +9,8 @@ from brain import Brain
 from config import Settings
 from errors import DamagedBrainError
 from plotly_viz_and_rec import Observation, draw
+from senses.vision import lamps
+from senses.vision.scene import Scene
 from signals.image.colour import white_balanced
 from signals.image.cue import box_overlaps
 from starter.drawings import draw_thing
@@ -99,6 +101,23 @@ def test_a_lamps_colour_is_discounted(brain, warmth):
     for name in NAMES:
         picture = white_balanced(draw_scene(name, room=1, view=7).picture, warmth)
         assert brain.recognise(picture).label == name
+
+
+@pytest.mark.parametrize("warmth", [-0.9, 0, 0.9])
+def test_the_ground_shows_which_lamp_is_lit(brain, warmth):
+    tinted = white_balanced(draw_scene("fish", room=1, view=0).picture, -warmth)
+    views = brain.recogniser().gallery("vision").views["fish"]
+    assert lamps.warmth(Scene(tinted), views) == pytest.approx(warmth, abs=0.25)
+
+
+def test_a_thing_is_new_in_its_room_even_where_its_lesson_had_it():
+    brain, scene = Brain(), film_scene("fish", Pose(), room=3)
+    brain.enrol("fish", [scene.picture] * 2)
+    brain.enrol("boat", [film_scene("boat", Pose(0.75, 0.5, 0.4), room=3).picture] * 2)
+    found = brain.recogniser().gallery("vision").look(brain.perceive(scene.picture)["vision"]).found
+    thing = found.findings["fish"].mask_in_scene > 0.5
+    assert (found.novelty.log_odds[thing] > 0).mean() > 0.8
+    assert (found.novelty.log_odds[~thing] > 0).mean() < 0.1
 
 
 @pytest.mark.parametrize("answered", [False, True])
