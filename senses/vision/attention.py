@@ -19,6 +19,7 @@ REFERENCES = 6  # the other concepts' pictures that a lesson is laid over
 SIBLINGS = 3  # and the concept's own
 APART = 0.25  # no more of another thing lies in a known thing's box
 CERTAIN = 6.0  # the log-odds of what the teacher says, which no fitted cue outweighs
+BOX_RIM = 0.6  # of `_within`: a box's rim is likelier the ground, unless it has the thing's colours
 MOTION_SIDE, MOTION_STEP = 32, 0.1  # of the map that is kept from a stream; in log-odds
 
 
@@ -82,7 +83,7 @@ def log_odds(
 ) -> FloatArray:
     """A map of the scene: the weighted sum of its cues."""
     if hint.box:
-        return CERTAIN * (_within(scene, hint.box) - 0.3).clip(-1, 0.5)
+        return CERTAIN * (_within(scene, hint.box) - BOX_RIM).clip(-1, 0.5)
     total = weighted_sum(
         weights()["attention"], picture_cues(scene, siblings, others, new, filmed=bool(hint.motion))
     )

@@ -9,6 +9,7 @@ from brain import Brain
 from config import Settings
 from errors import DamagedBrainError
 from plotly_viz_and_rec import Observation, draw
+from recognition.findings import cue_for
 from senses.vision import lamps
 from senses.vision.scene import Scene
 from signals.image.colour import white_balanced
@@ -84,6 +85,14 @@ def test_a_cue_overrides_the_search_and_the_region_is_in_the_whole_picture(brain
     answer = brain.recognise(both, cue=(0.55, 0.1, 0.95, 0.9))
     assert answer.label == "fish"
     assert overlap(answer.region, np.add(right.region, (1, 0, 1, 0)) / (2, 1, 2, 1)) > 0.5
+
+
+def test_a_thing_that_was_pointed_at_is_learnt_without_the_room_in_its_box():
+    brain, scene = Brain(), film_scene("boat", Pose(0.74))
+    brain.enrol("boat", scene.picture, cue=cue_for(scene.region))
+    (view,) = brain.recogniser().gallery("vision").views["boat"]
+    crop = brain.perceive(scene.picture, cue=cue_for(scene.region))["vision"].picture
+    assert 0.3 < view.mask_in(Scene(crop)).mean() < 0.65
 
 
 @pytest.mark.parametrize(("rows", "columns", "shade"), [(0, 160, 0), (90, 0, 0), (40, 40, 255)])
