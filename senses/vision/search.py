@@ -111,9 +111,8 @@ class Search:
         `matches` are of concepts that are `always` examined. A pose that they agree on is tried.
         Any other concept is given up when it falls far behind one of the `pacers`.
         """
-        candidates = self._candidates(concepts, views)
-        best = {each.label: each for each in reversed(candidates)}
-        firsts, others = _worth_fitting(candidates, always, pacers)
+        firsts, others = _worth_fitting(self._candidates(concepts, views), always, pacers)
+        best = {each.label: each for each in firsts}
         chosen = (firsts + others)[: max(min(len(firsts), most + 1), FITTED * self._effort)]
         for label, matched in matches.items():
             if (surplus := matched.best_votes - SUPPORTED) > 0:
